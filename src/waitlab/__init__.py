@@ -1,0 +1,84 @@
+"""Exact waiting-time distributions for queues whose rules depend on how long people wait."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from waitlab.core.errors import AccuracyError as AccuracyError
+    from waitlab.core.errors import InputError as InputError
+    from waitlab.core.errors import NotSolvedError as NotSolvedError
+    from waitlab.core.errors import UnstableError as UnstableError
+    from waitlab.distributions.laws import Deterministic as Deterministic
+    from waitlab.distributions.laws import Erlang as Erlang
+    from waitlab.distributions.laws import Exponential as Exponential
+    from waitlab.distributions.laws import Gamma as Gamma
+    from waitlab.distributions.laws import Uniform as Uniform
+    from waitlab.distributions.levy import Brownian as Brownian
+    from waitlab.distributions.levy import CompoundPoisson as CompoundPoisson
+    from waitlab.distributions.phase_type import HyperExponential as HyperExponential
+    from waitlab.distributions.phase_type import PhaseType as PhaseType
+    from waitlab.models.adaptive_server import AdaptiveServer as AdaptiveServer
+    from waitlab.models.adaptive_server import Steps as Steps
+    from waitlab.models.balking import Balking as Balking
+    from waitlab.models.dam import Dam as Dam
+    from waitlab.models.dynamic_priority import DynamicPriority as DynamicPriority
+    from waitlab.models.erlang_a import ErlangA as ErlangA
+    from waitlab.models.erlang_c import ErlangC as ErlangC
+    from waitlab.models.fluid_queue import FluidQueue as FluidQueue
+    from waitlab.models.intermittent_server import IntermittentServer as IntermittentServer
+    from waitlab.models.intermittent_server import best_threshold as best_threshold
+    from waitlab.models.levy_storage import LevyStorage as LevyStorage
+    from waitlab.models.mpw import MPW as MPW
+    from waitlab.models.overflow import Overflow as Overflow
+    from waitlab.models.queue_length_overflow import QueueLengthOverflow as QueueLengthOverflow
+    from waitlab.planning.staffing import staff as staff
+    from waitlab.simulation.estimates import Estimate as Estimate
+    from waitlab.simulation.run import simulate as simulate
+    from waitlab.simulation.traces import replay as replay
+
+# Names load on first use, so that a program pays only for the models it touches.
+_HOMES = {
+    "AccuracyError": "core.errors",
+    "InputError": "core.errors",
+    "NotSolvedError": "core.errors",
+    "UnstableError": "core.errors",
+    "Deterministic": "distributions.laws",
+    "Erlang": "distributions.laws",
+    "Exponential": "distributions.laws",
+    "Gamma": "distributions.laws",
+    "Uniform": "distributions.laws",
+    "Brownian": "distributions.levy",
+    "CompoundPoisson": "distributions.levy",
+    "HyperExponential": "distributions.phase_type",
+    "PhaseType": "distributions.phase_type",
+    "AdaptiveServer": "models.adaptive_server",
+    "Steps": "models.adaptive_server",
+    "Balking": "models.balking",
+    "Dam": "models.dam",
+    "DynamicPriority": "models.dynamic_priority",
+    "ErlangA": "models.erlang_a",
+    "ErlangC": "models.erlang_c",
+    "FluidQueue": "models.fluid_queue",
+    "IntermittentServer": "models.intermittent_server",
+    "best_threshold": "models.intermittent_server",
+    "LevyStorage": "models.levy_storage",
+    "MPW": "models.mpw",
+    "Overflow": "models.overflow",
+    "QueueLengthOverflow": "models.queue_length_overflow",
+    "staff": "planning.staffing",
+    "Estimate": "simulation.estimates",
+    "simulate": "simulation.run",
+    "replay": "simulation.traces",
+}
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'waitlab' has no attribute {name!r}")
+    return getattr(import_module(f"waitlab.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

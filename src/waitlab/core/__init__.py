@@ -1,0 +1,1 @@
+"""Errors, checked parameters and file handling, on which every other layer stands."""

@@ -1,0 +1,36 @@
+"""Array types, and the checks and conversions behind "numbers or arrays" arguments."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from waitlab.core.errors import InputError, shown
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Complexes: TypeAlias = NDArray[np.complex128]
+Numbers: TypeAlias = Any
+"""A float for a number given, an array of the same shape for an array."""
+
+MAX_POINTS = 10_000_000
+
+
+def as_numbers(values: ArrayLike, name: str, *, kinds: str = "iuf", limit: int = MAX_POINTS) -> NDArray[Any]:
+    """`values` as an array of doubles (complex ones if `kinds` has "c"), without NaN and at most `limit` long."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        array = np.asarray(None)
+    if array.dtype.kind not in kinds:
+        raise InputError(f"{name} is {shown(values)}, but it must be a number or an array of numbers")
+    if array.size > limit:
+        raise InputError(f"{name} has {array.size:,} points, past the limit of {limit:,}")
+    if np.isnan(array).any():
+        raise InputError(f"{name} holds nan, but it must hold numbers only")
+    return array.astype(complex if array.dtype.kind == "c" else float, copy=False)
+
+
+def shaped_like(values: NDArray[Any], asked: NDArray[Any]) -> Numbers:
+    """Flat `values` in the shape of what was asked: a Python number for a number."""
+    return values.reshape(asked.shape) if asked.ndim else values.item()

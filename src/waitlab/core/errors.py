@@ -1,0 +1,47 @@
+"""The errors that waitlab raises on purpose, and the wording they share."""
+
+import difflib
+import reprlib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A value is invalid or past a documented limit."""
+
+
+class UnstableError(InputError):
+    """The queue has no steady state."""
+
+
+class NotSolvedError(Exception):
+    """No exact result is known for this case; `simulate` still serves."""
+
+
+class AccuracyError(Exception):
+    """The promised accuracy cannot be reached."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """The message for a name that is not one of `known`, with the nearest that is."""
+    by_lower_case = {each.lower(): each for each in known}
+    choices = ", ".join(by_lower_case.values())
+    nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.5)
+    hint = f"did you mean {by_lower_case[nearest[0]]!r}? Known: {choices}" if nearest else f"known: {choices}"
+    return f"unknown {kind} {shown(name)}; {hint}"
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it: short, however large the value."""
+    short = reprlib.Repr()
+    short.maxstring = short.maxother = 60
+    short.maxlevel = 2
+    return short.repr(value)
+
+
+def require_stable(load: float, capacity: float, load_name: str, capacity_name: str) -> None:
+    """Refuse a queue whose load is not below its capacity; the names say how each was formed."""
+    if not load < capacity:
+        raise UnstableError(
+            f"the queue is overloaded and has no steady state: its load, {load_name} = {load:.10g}, "
+            f"must be below its capacity, {capacity_name} = {capacity:.10g}"
+        )

@@ -1,0 +1,93 @@
+"""Immutable, keyword-only parameters that are checked when made."""
+
+import math
+import numbers
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+
+from waitlab.core.errors import InputError, shown, unknown
+
+# Squares and products of two parameters must still fit a double.
+SMALLEST, LARGEST = 1e-100, 1e100
+MAX_SERVERS = 10_000_000
+MAX_PHASES = 1_000
+
+
+def _real(allowed: str, accepts: Callable[[float], bool]) -> BeforeValidator:
+    def check(value: Any) -> float:
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise ValueError(f"must be {allowed}")
+        size: Any = abs(value)
+        if size != math.inf and size != 0 and (size > LARGEST or size < SMALLEST):
+            raise ValueError(f"is past the limit: its size must be from {SMALLEST:g} to {LARGEST:g}")
+        if not accepts(float(value)):
+            raise ValueError(f"must be {allowed}")
+        return float(value)
+
+    return BeforeValidator(check)
+
+
+def whole(low: int, high: int) -> BeforeValidator:
+    """The check for a whole number from `low` to `high`: `Annotated[int, whole(2, 1000)]`."""
+
+    def check(value: Any) -> int:
+        if isinstance(value, bool) or not isinstance(value, int | float | numbers.Real):
+            raise ValueError(f"must be a whole number from {low:,} to {high:,}")
+        number: Any = value
+        if not (low <= number <= high and number == int(number)):
+            raise ValueError(f"must be a whole number from {low:,} to {high:,}")
+        return int(number)
+
+    return BeforeValidator(check)
+
+
+Real = Annotated[float, _real("a finite number", math.isfinite)]
+Positive = Annotated[float, _real("a positive, finite number", lambda x: 0 < x < math.inf)]
+NonNegative = Annotated[float, _real("a finite number, 0 or more", lambda x: 0 <= x < math.inf)]
+NonNegativeOrInfinite = Annotated[float, _real("a number, 0 or more (inf is allowed)", lambda x: x >= 0)]
+Probability = Annotated[float, _real("a number from 0 to 1", lambda x: 0 <= x <= 1)]
+Servers = Annotated[int, whole(1, MAX_SERVERS)]
+
+
+class Parameters(BaseModel):
+    """Base of models, laws and config sections. A field's docstring is its help text."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True, use_attribute_docstrings=True)
+
+    def __init__(self, /, *positional: object, **values: Any) -> None:
+        kind = type(self)
+        if positional:
+            raise InputError(f"{kind.__name__} takes keyword arguments only: {', '.join(kind.model_fields)}")
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise InputError(_explain(kind, error)) from None
+        self._check()
+
+    def _check(self) -> None:
+        """Raise `InputError` if the fields, each valid alone, do not fit together."""
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A checked copy with some fields changed. Pydantic's own would carry cached results along."""
+        return type(self)(**({name: getattr(self, name) for name in self.model_fields_set} | dict(update or {})))
+
+    def __str__(self) -> str:
+        return repr(self)
+
+
+def _explain(kind: type[Parameters], error: ValidationError) -> str:
+    # A misspelt name also shows up as a missing one; the misspelling is the cause.
+    fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+    name, *inside = fault["loc"] or (kind.__name__,)
+    if fault["type"] == "extra_forbidden":
+        return unknown("key", name, kind.model_fields)
+    if fault["type"] == "missing" and not inside:
+        return f"{name} is missing; {kind.__name__} takes {', '.join(kind.model_fields)}"
+    place = str(name) + "".join(f"[{index}]" for index in inside if isinstance(index, int))
+    cause = fault.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return f"{place}: {cause}"
+    reason = cause or fault["msg"].replace("Input should", "must").replace("a valid tuple", "a list")
+    return f"{place} is {shown(fault['input'])}, but it {reason}"

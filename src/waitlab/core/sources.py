@@ -1,0 +1,69 @@
+"""Which source files a module's behaviour rests on, worked out from its imports."""
+
+import ast
+import hashlib
+from collections.abc import Iterable, Iterator
+from functools import cache
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1]
+
+
+@cache
+def source_path(module: str) -> Path | None:
+    """The file of one of waitlab's modules; None for any other name."""
+    top, *parts = module.split(".")
+    path = PACKAGE.joinpath(*parts)
+    candidates = [path / "__init__.py", path.with_suffix(".py")] if top == "waitlab" else []
+    # Compare names too, lest `Erlang` match erlang.py where file names ignore case.
+    return next((each for each in candidates if each.is_file() and module.islower()), None)
+
+
+def file_hash(path: Path) -> str:
+    """The SHA-256 of a file, in hexadecimal."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@cache
+def imports(module: str) -> frozenset[str]:
+    """Every name that a module may import when run, inside its functions too."""
+    path = source_path(module)
+    assert path is not None, module
+    package = module if path.name == "__init__.py" else module.rpartition(".")[0]
+    return frozenset(_imported(ast.parse(path.read_bytes(), path.name), package))
+
+
+def _imported(node: ast.AST, package: str) -> Iterator[str]:
+    if isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.ImportFrom):
+        anchor = package.rsplit(".", node.level - 1)[0] if node.level else None
+        base = ".".join(filter(None, [anchor, node.module]))
+        yield base
+        yield from (f"{base}.{alias.name}" for alias in node.names)
+    else:
+        only_for_types = isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING")
+        for child in node.orelse if isinstance(node, ast.If) and only_for_types else ast.iter_child_nodes(node):
+            if not isinstance(child, ast.expr):
+                yield from _imported(child, package)
+
+
+def closure(roots: Iterable[str], within: str = "waitlab") -> list[str]:
+    """`roots`, their packages, and all that these import from the package `within`, however indirectly."""
+    found: set[str] = set()
+    pending = list(roots)
+    while pending:
+        module = pending.pop()
+        if module not in found and module.startswith(within) and source_path(module):
+            found.add(module)
+            pending += [*imports(module), module.rpartition(".")[0]]
+    return sorted(found)
+
+
+@cache
+def module_hash(module: str) -> str:
+    """The SHA-256 of a module's source."""
+    path = source_path(module)
+    assert path is not None, module
+    return file_hash(path)

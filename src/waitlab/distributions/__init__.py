@@ -1,0 +1,1 @@
+"""The one interface of distributions, and the input laws."""

@@ -1,0 +1,32 @@
+"""What a model may ask of an input law."""
+
+from abc import abstractmethod
+from typing import Annotated, Any
+
+from pydantic import PlainValidator
+
+from waitlab.core.arrays import Complexes, Floats
+from waitlab.core.parameters import Parameters
+from waitlab.distributions.base import Distribution
+
+
+class Law(Parameters, Distribution):
+    """A law of service times, times between arrivals or jumps."""
+
+    def _phases(self) -> tuple[Floats, Floats] | None:
+        """The initial row and the generator, if the law is of phase type."""
+        return None
+
+    @abstractmethod
+    def _tail_transform(self, s: Complexes) -> Complexes:
+        """(1 − lst(s))/s, without the cancellation at small s; no s is 0."""
+
+
+def _a_law(value: Any) -> Law:
+    if not isinstance(value, Law):
+        raise ValueError("must be a law, such as Exponential(rate=1); in a config, {law: Exponential, rate: 1}")
+    return value
+
+
+AnyLaw = Annotated[Law, PlainValidator(_a_law)]
+"""The type of a field that takes a law."""

@@ -1,0 +1,170 @@
+"""Input laws with closed forms."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Annotated
+
+import numpy as np
+from scipy import special
+
+from waitlab.core.arrays import Complexes, Floats
+from waitlab.core.errors import InputError
+from waitlab.core.parameters import MAX_PHASES, NonNegative, Positive, whole
+from waitlab.distributions.law import Law
+from waitlab.numerics.special import log1p, mean_decay, poisson_mass
+
+
+class _GammaFamily(Law):
+    @abstractmethod
+    def _shape_and_rate(self) -> tuple[float, float]: ...
+
+    def _cdf(self, x: Floats) -> Floats:
+        shape, rate = self._shape_and_rate()
+        return np.asarray(special.gammainc(shape, rate * x))
+
+    def _sf(self, x: Floats) -> Floats:
+        shape, rate = self._shape_and_rate()
+        return np.asarray(special.gammaincc(shape, rate * x))
+
+    def _pdf(self, x: Floats) -> Floats:
+        shape, rate = self._shape_and_rate()
+        return rate * poisson_mass(shape - 1, rate * x)
+
+    def _ppf(self, q: Floats) -> Floats:
+        shape, rate = self._shape_and_rate()
+        return np.asarray(special.gammaincinv(shape, q) / rate)
+
+    def _lst(self, s: Complexes) -> Complexes:
+        shape, rate = self._shape_and_rate()
+        return np.exp(-shape * log1p(s / rate))
+
+    def _tail_transform(self, s: Complexes) -> Complexes:
+        shape, rate = self._shape_and_rate()
+        return -np.expm1(-shape * log1p(s / rate)) / s
+
+    def _moment(self, k: int) -> float:
+        shape, rate = self._shape_and_rate()
+        return math.prod((shape + j) / rate for j in range(k))
+
+    def _var(self) -> float:
+        shape, rate = self._shape_and_rate()
+        return shape / rate**2
+
+    def _phases(self) -> tuple[Floats, Floats] | None:
+        shape, rate = self._shape_and_rate()
+        stages = int(shape)
+        if stages != shape or stages > MAX_PHASES:
+            return None
+        return np.eye(1, stages)[0], rate * (np.eye(stages, k=1) - np.eye(stages))
+
+
+class Exponential(_GammaFamily):
+    """The exponential law."""
+
+    rate: Positive
+    """One over the mean."""
+
+    def _shape_and_rate(self) -> tuple[float, float]:
+        return 1.0, self.rate
+
+
+class Erlang(_GammaFamily):
+    """A sum of equal exponential stages."""
+
+    stages: Annotated[int, whole(1, MAX_PHASES)]
+    """The number of stages."""
+    rate: Positive
+    """The rate of one stage."""
+
+    def _shape_and_rate(self) -> tuple[float, float]:
+        return float(self.stages), self.rate
+
+
+class Gamma(_GammaFamily):
+    """The gamma law."""
+
+    shape: Positive
+    """One over the squared coefficient of variation."""
+    rate: Positive
+    """The shape over the mean."""
+
+    def _shape_and_rate(self) -> tuple[float, float]:
+        return self.shape, self.rate
+
+
+class Deterministic(Law):
+    """Always the same value."""
+
+    value: Positive
+    """That value."""
+
+    @property
+    def atoms(self) -> Mapping[float, float]:
+        return {self.value: 1.0}
+
+    def support(self) -> tuple[float, float]:
+        return self.value, self.value
+
+    def _sf(self, x: Floats) -> Floats:
+        return (x < self.value).astype(float)
+
+    def _pdf(self, x: Floats) -> Floats:
+        return np.zeros_like(x)
+
+    def _lst(self, s: Complexes) -> Complexes:
+        return np.exp(-s * self.value)
+
+    def _tail_transform(self, s: Complexes) -> Complexes:
+        return -np.expm1(-s * self.value) / s
+
+    def _moment(self, k: int) -> float:
+        return self.value**k
+
+    def _var(self) -> float:
+        return 0.0
+
+
+class Uniform(Law):
+    """The uniform law on an interval."""
+
+    low: NonNegative
+    """The least value."""
+    high: Positive
+    """The greatest value."""
+
+    def _check(self) -> None:
+        if self.high <= self.low:
+            raise InputError(f"high is {self.high:g}, but it must be above low, {self.low:g}")
+
+    def support(self) -> tuple[float, float]:
+        return self.low, self.high
+
+    def _cdf(self, x: Floats) -> Floats:
+        return (x - self.low) / (self.high - self.low)
+
+    def _sf(self, x: Floats) -> Floats:
+        return (self.high - x) / (self.high - self.low)
+
+    def _pdf(self, x: Floats) -> Floats:
+        return np.full_like(x, 1 / (self.high - self.low))
+
+    def _ppf(self, q: Floats) -> Floats:
+        return self.low + q * (self.high - self.low)
+
+    def _lst(self, s: Complexes) -> Complexes:
+        return np.exp(-s * self.low) * mean_decay(s * (self.high - self.low))
+
+    def _tail_transform(self, s: Complexes) -> Complexes:
+        width = self.high - self.low
+        z = s * width
+        small = abs(z) < 0.5
+        series = np.polyval([1 / math.factorial(j + 2) for j in range(14, -1, -1)], -np.where(small, z, 0))
+        ramp = np.where(small, series, (1 - mean_decay(z)) / z)
+        return np.asarray(self.low * mean_decay(s * self.low) + np.exp(-s * self.low) * width * ramp)
+
+    def _moment(self, k: int) -> float:
+        return math.fsum(self.low**j * self.high ** (k - j) for j in range(k + 1)) / (k + 1)
+
+    def _var(self) -> float:
+        return (self.high - self.low) ** 2 / 12

@@ -1,0 +1,156 @@
+"""Phase-type laws: the time until a Markov chain is absorbed."""
+
+import math
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator
+
+from waitlab.core.arrays import Complexes, Floats
+from waitlab.core.errors import InputError
+from waitlab.core.parameters import MAX_PHASES, Positive, Probability, Real
+from waitlab.distributions.law import Law
+
+_ROUNDING = 1e-9  # How far a typed sum may be from 1, or a row's from 0, relatively.
+
+
+def _few_enough(value: Any) -> Any:
+    if hasattr(value, "__len__") and not 1 <= len(value) <= MAX_PHASES:
+        raise ValueError(f"must have from 1 to {MAX_PHASES:,} entries")
+    return value
+
+
+PerPhase = BeforeValidator(_few_enough)
+Matrix = Annotated[tuple[Annotated[tuple[Real, ...], PerPhase], ...], PerPhase]
+
+
+def _check_shares(name: str, shares: tuple[float, ...]) -> None:
+    if abs(math.fsum(shares) - 1) > _ROUNDING:
+        raise InputError(f"{name} adds up to {math.fsum(shares):.12g}, but it must add up to 1")
+
+
+class HyperExponential(Law):
+    """A mixture of exponential laws."""
+
+    probabilities: Annotated[tuple[Probability, ...], PerPhase]
+    """The chance of each branch; they add up to 1."""
+    rates: Annotated[tuple[Positive, ...], PerPhase]
+    """The rate of each branch."""
+
+    def _check(self) -> None:
+        _check_shares("probabilities", self.probabilities)
+        if len(self.rates) != len(self.probabilities):
+            raise InputError(
+                f"rates has {len(self.rates)} entries, but it must have one for each of the "
+                f"{len(self.probabilities)} probabilities"
+            )
+
+    def _branches(self) -> list[tuple[float, float]]:
+        total = math.fsum(self.probabilities)
+        return [(p / total, rate) for p, rate in zip(self.probabilities, self.rates, strict=True)]
+
+    def _phases(self) -> tuple[Floats, Floats]:
+        return np.array([p for p, _ in self._branches()]), -np.diag(self.rates)
+
+    def _cdf(self, x: Floats) -> Floats:
+        return np.asarray(sum(-p * np.expm1(-rate * x) for p, rate in self._branches()))
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.asarray(sum(p * np.exp(-rate * x) for p, rate in self._branches()))
+
+    def _pdf(self, x: Floats) -> Floats:
+        return np.asarray(sum(p * rate * np.exp(-rate * x) for p, rate in self._branches()))
+
+    def _lst(self, s: Complexes) -> Complexes:
+        return np.asarray(sum(p * rate / (rate + s) for p, rate in self._branches()))
+
+    def _tail_transform(self, s: Complexes) -> Complexes:
+        return np.asarray(sum(p / (rate + s) for p, rate in self._branches()))
+
+    def _moment(self, k: int) -> float:
+        return math.factorial(k) * math.fsum(p * (1 / rate) ** k for p, rate in self._branches())
+
+
+class PhaseType(Law):
+    """Any phase-type law: P(X > x) = initial · exp(generator · x) · 1."""
+
+    initial: Annotated[tuple[Probability, ...], PerPhase]
+    """The chance of starting in each phase; they add up to 1."""
+    generator: Matrix
+    """The rates between phases. What a row lacks of adding up to 0 is its rate of ending."""
+
+    def _check(self) -> None:
+        _check_shares("initial", self.initial)
+        size = len(self.initial)
+        if len(self.generator) != size or any(len(row) != size for row in self.generator):
+            raise InputError(f"generator must be a {size} × {size} matrix, to match initial")
+        moves = np.array(self.generator) * (1 - np.eye(size))
+        if (moves < 0).any():
+            raise InputError(f"generator has the entry {moves.min():g} off its diagonal, which must be 0 or more")
+        for index, row in enumerate(self.generator):
+            if math.fsum(row) > _ROUNDING * abs(row[index]):
+                raise InputError(f"generator's row {index} adds up to {math.fsum(row):g}, but must to 0 or less")
+        ends = self._exits() > 0
+        while (more := ~ends & (moves[:, ends] > 0).any(axis=1)).any():
+            ends |= more
+        if not ends.all():
+            raise InputError(
+                f"generator never ends from phase {np.argmin(ends)}: "
+                "every phase must lead to a row that adds up to less than 0"
+            )
+
+    def _exits(self) -> Floats:
+        exits = np.array([-math.fsum(row) for row in self.generator])
+        return np.where(exits > 1e-14 * abs(np.diag(self.generator)), exits, 0.0)
+
+    def _phases(self) -> tuple[Floats, Floats]:
+        return np.array(self.initial) / math.fsum(self.initial), np.array(self.generator)
+
+    def _at(self, x: Floats, reward: Floats) -> Floats:
+        """The mean `reward` of the phase at each time x; the last entry is the absorbed state's."""
+        from scipy.linalg import expm
+
+        initial, generator = self._phases()
+        whole = np.zeros((len(initial) + 1,) * 2)
+        whole[:-1] = np.column_stack([generator, self._exits()])
+        # The tail is nothing in doubles long before this, and expm's powers would overflow further out.
+        longest = 2000 * np.linalg.solve(-generator, np.ones(len(initial))).max()
+        return np.array([initial @ expm(whole * min(time, longest))[:-1] @ reward for time in x])
+
+    def _cdf(self, x: Floats) -> Floats:
+        return self._at(x, np.append(np.zeros(len(self.initial)), 1))
+
+    def _sf(self, x: Floats) -> Floats:
+        return self._at(x, np.append(np.ones(len(self.initial)), 0))
+
+    def _pdf(self, x: Floats) -> Floats:
+        return self._at(x, np.append(self._exits(), 0))
+
+    def _resolve(self, s: Complexes, reward: Floats) -> Complexes:
+        """initial · (sI − generator)⁻¹ · reward for each s, by one Schur form and back substitution."""
+        from scipy.linalg import schur
+
+        initial, generator = self._phases()
+        upper, basis = schur(generator, output="complex")
+        left, right = initial @ basis, basis.conj().T @ reward
+        values = np.empty_like(s)
+        for first in range(0, len(s), 4096):
+            part = s[first : first + 4096]
+            solved = np.empty((len(part), len(initial)), dtype=complex)
+            for i in reversed(range(len(initial))):
+                solved[:, i] = (right[i] + (solved[:, i + 1 :] * upper[i, i + 1 :]).sum(1)) / (part - upper[i, i])
+            values[first : first + 4096] = (solved * left).sum(1)
+        return values
+
+    def _lst(self, s: Complexes) -> Complexes:
+        return self._resolve(s, self._exits())
+
+    def _tail_transform(self, s: Complexes) -> Complexes:
+        return self._resolve(s, np.ones(len(self.initial)))
+
+    def _moment(self, k: int) -> float:
+        initial, generator = self._phases()
+        column = np.ones(len(initial))
+        for order in range(1, k + 1):
+            column = np.asarray(order * np.linalg.solve(-generator, column), dtype=float)
+        return float(initial @ column)

@@ -1,0 +1,1 @@
+"""One module a model: its parameters, their checks and its exact results."""

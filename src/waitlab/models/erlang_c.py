@@ -1,0 +1,40 @@
+"""The M/M/c queue, first come first served: the yardstick for the other rules."""
+
+import math
+from fractions import Fraction
+from functools import cached_property
+
+from waitlab.core.errors import require_stable
+from waitlab.core.parameters import Positive, Servers
+from waitlab.distributions.base import Distribution
+from waitlab.distributions.piecewise import Piece, PiecewiseExponential
+from waitlab.models.base import Model
+from waitlab.numerics.erlang import delay_probability
+
+
+class ErlangC(Model):
+    """Identical servers take customers in order of arrival, and nobody hangs up."""
+
+    arrival_rate: Positive
+    """Poisson arrivals per unit of time."""
+    service_rate: Positive
+    """One over the mean service time, which is exponential."""
+    servers: Servers
+    """The number of servers."""
+
+    def _check(self) -> None:
+        load = self.arrival_rate / self.service_rate
+        require_stable(load, self.servers, "arrival_rate / service_rate", "servers")
+
+    @cached_property
+    def wait(self) -> Distribution:
+        """The time from arrival to the start of service."""
+        delayed, at_once = delay_probability(self.servers, self.arrival_rate / self.service_rate)
+        # Near load 1 the spare capacity is a small difference, so round only once.
+        spare = float(self.servers * Fraction(self.service_rate) - Fraction(self.arrival_rate))
+        return PiecewiseExponential({0: float(at_once)}, [Piece(0, math.inf, float(delayed), spare)])
+
+    @cached_property
+    def occupancy(self) -> float:
+        """The share of time that a server is busy."""
+        return self.arrival_rate / (self.servers * self.service_rate)

@@ -1,0 +1,1 @@
+"""What each paper shows and claims, as lists of cases and exhibits."""

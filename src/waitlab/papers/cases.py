@@ -1,0 +1,55 @@
+"""Cases, and the quantities wanted of them. Nothing is computed here: the solve and simulate jobs do that."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from waitlab.models.base import Model
+
+
+@dataclass(frozen=True)
+class Case:
+    """A model with its parameters. `size` is the customers or runs to simulate at effort 1."""
+
+    model: Model
+    size: int = 1_000_000
+
+    def __call__(self, measure: str, *arguments: Any, **keywords: Any) -> "Quantity":
+        """A result of the model: `case("mean_wait")`, `case("wait.cdf", 1.5)`, `case("constants", "W_N")`.
+
+        A distribution also has `atoms` at a point, and `between` two points for P(a < X ≤ b).
+        """
+        return Quantity(((1.0, Measure(self, measure, arguments, keywords)),))
+
+    def density(self, distribution: str, low: float, high: float) -> "Quantity":
+        """The average density over a bin, which a simulation can observe."""
+        return self(f"{distribution}.between", low, high) * (1 / (high - low))
+
+
+class Measure(NamedTuple):
+    """One number: a result of a case, or of a public function if `case` is None."""
+
+    case: Case | None
+    name: str
+    arguments: tuple[Any, ...]
+    keywords: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A weighted sum of measures. To be simulated, its terms must come from different, so independent, cases."""
+
+    terms: tuple[tuple[float, Measure], ...]
+
+    def __add__(self, other: "Quantity") -> "Quantity":
+        return Quantity(self.terms + other.terms)
+
+    def __sub__(self, other: "Quantity") -> "Quantity":
+        return self + other * -1
+
+    def __mul__(self, factor: float) -> "Quantity":
+        return Quantity(tuple((weight * factor, measure) for weight, measure in self.terms))
+
+
+def call(function: str, *arguments: Any, **keywords: Any) -> Quantity:
+    """What one of waitlab's public functions returns: `call("staff", ErlangC, arrival_rate=8, ...)`."""
+    return Quantity(((1.0, Measure(None, function, arguments, keywords)),))

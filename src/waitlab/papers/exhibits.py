@@ -1,0 +1,102 @@
+"""How a paper describes its figures and tables.
+
+A description is data. Each job is given only its own part of it, so that a new axis label redraws one figure and
+a new caption changes only the report.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from waitlab.core.parameters import Parameters
+from waitlab.papers.cases import Quantity
+from waitlab.papers.panels import Panel
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One series of a figure, as (x, quantity) pairs. Series of one name share their colour and legend entry."""
+
+    series: str
+    exact: Sequence[tuple[float, Quantity]] = ()
+    """Drawn as a line. Give an x twice to draw a jump."""
+    simulated: Sequence[tuple[float, Quantity]] = ()
+    """Drawn as points with bars. Each is also solved, and becomes a row of the comparison."""
+    panel: str = ""
+
+
+@dataclass(frozen=True)
+class Check:
+    """A row of the comparison that is no point of a curve."""
+
+    label: str
+    quantity: Quantity
+    published: str = ""
+    """The paper's value as printed ("0.310", "-0.6401e-4"); its digits give its rounding. Leave it out unless the
+    parameters are the paper's."""
+    simulate: bool = True
+
+
+@dataclass(frozen=True)
+class Procedure:
+    """A function that a job calls, as "module:name", with keywords: numbers, text, lists, dicts, models or panels."""
+
+    function: str
+    keywords: Mapping[str, Any] = field(default_factory=dict)
+
+
+def plot(*panels: Panel, columns: int | None = None) -> Procedure:
+    """The usual drawing: these panels side by side (or in rows of `columns`), with the legend beneath."""
+    return Procedure("waitlab.papers.plots:draw_curves", {"panels": panels, "columns": columns})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exhibit:
+    caption: str
+    """Plain text, as all prose here; only a figure's own labels may hold $mathtext$."""
+    chosen: Sequence[str] = ()
+    """What the paper leaves unsaid and we had to choose, a sentence each."""
+    checks: Sequence[Check] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figure(Exhibit):
+    """With neither `curves` nor a `path` it is a diagram, and has no data file."""
+
+    description: str
+    """What the picture shows, for a reader who cannot see it."""
+    draw: Procedure
+    """Called as function(figure, data, **keywords), with a matplotlib figure and the `plots.Data` of its file."""
+    curves: Sequence[Curve] = ()
+    path: Procedure | None = None
+    """Simulates a sample path: function(seed, **keywords) gives (panel, series, x, y) rows."""
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A number in a table. The data file has all its digits; `format` rounds it for reading."""
+
+    quantity: Quantity
+    format: str = ".4g"
+    source: Literal["analytic", "simulated", "low", "high"] = "analytic"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table(Exhibit):
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | Cell]]
+    """The first cell of a row names it. In text, `W_N` is set as a subscript and Greek letters as mathematics."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Paper:
+    title: str
+    citation: str
+    model: str
+    """The model, in two sentences."""
+    config: type[Parameters]
+    """The paper's section of the config, with the shipped values as defaults."""
+    exhibits: Mapping[str, Callable[..., Exhibit]]
+    """By file name, in order. A function's parameter names are the config keys that it is given."""
+    claims: str = ""
+    """The module whose `CLAIMS` lists the paper's claims."""

@@ -1,0 +1,1 @@
+"""The jobs that the Snakemake rules run, and the plan that lists them."""

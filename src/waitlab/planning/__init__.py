@@ -1,0 +1,1 @@
+"""From call logs and forecasts to staffing plans."""

@@ -1,0 +1,1 @@
+"""The comparison of formula, simulation and print, and the page that shows it."""

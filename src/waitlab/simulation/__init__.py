@@ -1,0 +1,1 @@
+"""One event loop a model, under the model's module name, and the estimators they share."""

@@ -1,0 +1,51 @@
+"""Random values of each input law, made from its parameters alone."""
+
+import numpy as np
+
+from waitlab.core.arrays import Floats
+from waitlab.distributions.law import Law
+from waitlab.distributions.laws import Deterministic, Erlang, Exponential, Gamma, Uniform
+from waitlab.distributions.phase_type import HyperExponential, PhaseType
+from waitlab.simulation.compiled import kernel
+from waitlab.simulation.exponentials import draw_exponential
+
+
+def draw(law: Law, rng: np.random.Generator, out: Floats) -> None:
+    """Fill the contiguous array `out` with independent values of `law`."""
+    match law:
+        case Exponential():
+            draw_exponential(law.rate, rng, out)
+        case Erlang() | Gamma():
+            rng.standard_gamma(law.stages if isinstance(law, Erlang) else law.shape, out=out)
+            out /= law.rate
+        case Deterministic():
+            out.fill(law.value)
+        case Uniform():
+            out[:] = rng.uniform(law.low, law.high, len(out))
+        case HyperExponential():
+            rng.standard_exponential(out=out)
+            out /= np.array(law.rates)[_shares(np.array(law.probabilities)).searchsorted(rng.random(len(out)), "right")]
+        case PhaseType():
+            generator = np.array(law.generator)
+            rates = -np.diag(generator)
+            onward = np.column_stack([generator + np.diag(rates), np.maximum(-generator.sum(axis=1), 0)])
+            _absorb(rng, _shares(np.array(law.initial)), _shares(onward), rates, out)
+        case _:
+            raise TypeError(f"no way to draw from {law!r}")
+
+
+def _shares(weights: Floats) -> Floats:
+    """Running shares along the last axis, ending at exactly 1."""
+    running = weights.cumsum(axis=-1)
+    return np.asarray(running / running[..., -1:])
+
+
+@kernel
+def _absorb(rng: np.random.Generator, initial: Floats, onward: Floats, rates: Floats, out: Floats) -> None:
+    for i in range(len(out)):
+        time = 0.0
+        phase = np.searchsorted(initial, rng.random(), side="right")
+        while phase < len(rates):
+            time += rng.standard_exponential() / rates[phase]
+            phase = np.searchsorted(onward[phase], rng.random(), side="right")
+        out[i] = time

@@ -1,0 +1,98 @@
+"""Confidence intervals from independent streams.
+
+Customers of one stream are correlated, but streams are not, so an interval rests on the spread between the
+streams' totals alone.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from waitlab.core.arrays import Floats, Ints, Numbers
+
+STREAMS = 64
+FEWEST_STREAMS = 10
+"""An event that fewer streams have seen gets no interval but the whole range."""
+
+SHARE = (0.0, 1.0)
+AMOUNT = (0.0, math.inf)
+
+
+class Estimate(NamedTuple):
+    """A simulated value and its 95% confidence interval; arrays, if it was asked for at an array of points."""
+
+    value: Numbers
+    low: Numbers
+    high: Numbers
+
+
+class Evidence(NamedTuple):
+    """What an interval is made from, at any level of confidence."""
+
+    value: float
+    error: float
+    """The standard error; infinite if there were too few events to tell."""
+    least: float
+    most: float
+    """The possible range is from `least` to `most`."""
+    slack: float = 0.0
+    """What reading a histogram between its edges can add to the error."""
+
+    def interval(self, risk: float) -> tuple[float, float]:
+        """The interval that misses the truth with probability `risk` at most.
+
+        A run that saw too few long waits also understates its own error. So the side away from a bound is
+        taken on the logarithmic scale, where it is longer.
+        """
+        if math.isinf(self.error):
+            return self.least, self.most
+        reach = -special.stdtrit(STREAMS - 1, risk / 2) * self.error
+        down = reach * special.exprel(reach / (self.most - self.value)) if self.value < self.most else reach
+        up = reach * special.exprel(reach / (self.value - self.least)) if self.value > self.least else reach
+        low, high = self.value - down - self.slack, self.value + up + self.slack
+        return float(max(low, self.least)), float(min(high, self.most))
+
+    def estimate(self) -> "Measured":
+        measured = Measured(self.value, *self.interval(0.05))
+        measured.evidence = self
+        return measured
+
+
+class Measured(Estimate):
+    """An `Estimate` that keeps its evidence, so that many can be judged together."""
+
+    evidence: Evidence
+
+    def __repr__(self) -> str:
+        return repr(Estimate(*self))
+
+
+def from_residuals(value: float, residuals: Floats, seen: int, bounds: tuple[float, float]) -> Evidence:
+    """Evidence for a value whose error is, to first order, the mean of the streams' `residuals`.
+
+    `seen` is the number of streams that saw the event in question.
+    """
+    scale = float(abs(residuals).max())  # Squares of times in a tiny or huge unit may not fit a double.
+    error = scale * float(np.std(residuals / scale, ddof=1)) / math.sqrt(len(residuals)) if scale else 0.0
+    if seen < FEWEST_STREAMS or not error > 1e-13 * abs(value):
+        error = math.inf
+    return Evidence(min(max(value, bounds[0]), bounds[1]), error, *bounds)
+
+
+def ratio_evidence(part: Floats | Ints, whole: Floats | Ints, bounds: tuple[float, float]) -> Evidence:
+    """Evidence for Σ part / Σ whole, given each stream's totals."""
+    if not whole.any():
+        return Evidence(bounds[0], math.inf, *bounds)
+    value = float(part.sum() / whole.sum())
+    seen = min(
+        np.count_nonzero(part),
+        np.count_nonzero(part != bounds[1] * whole) if bounds[1] < math.inf else STREAMS,
+    )
+    return from_residuals(value, np.asarray((part - value * whole) / whole.mean()), int(seen), bounds)
+
+
+def ratio(part: Floats | Ints, whole: Floats | Ints, bounds: tuple[float, float] = AMOUNT) -> Measured:
+    """The estimate of Σ part / Σ whole, such as total wait over customers. Give `SHARE` for a probability."""
+    return ratio_evidence(part, whole, bounds).estimate()

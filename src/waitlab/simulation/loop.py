@@ -1,0 +1,97 @@
+"""What `simulate` asks of a model's event loop, and the tally that the loop fills."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from typing import Any, ClassVar, Generic, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from waitlab.core.arrays import Floats
+from waitlab.core.errors import InputError, shown
+from waitlab.models.base import Model
+from waitlab.simulation.histogram import Cells
+
+M = TypeVar("M", bound=Model)
+
+Totals: TypeAlias = Mapping[str, NDArray[Any]]
+"""Each name's total, with one row for each stream."""
+
+Tick: TypeAlias = Callable[[int], None]
+"""Reports customers or runs done, and raises if the run was interrupted. Call it many times a second."""
+
+
+class Observed(NamedTuple):
+    """How to count one distribution."""
+
+    typical: float
+    """A time within a factor of 10,000 or so of its values."""
+    thresholds: tuple[float, ...] = ()
+    """Where it may have atoms or kinks."""
+    least: float = 0.0
+    """Its least possible value."""
+
+
+class Tally:
+    """The running totals of one stream. All streams of a model must add to the same names, in the same shapes."""
+
+    def __init__(self, cells: Mapping[str, Cells]) -> None:
+        self._cells = cells
+        self.totals: dict[str, NDArray[Any]] = {}
+        for name, each in cells.items():
+            self.totals[name] = np.zeros(len(each.edges), dtype=np.int64)
+            self.totals[f"{name}.sums"] = np.zeros(2)
+
+    def count(self, name: str, values: Floats) -> None:
+        """Add values to an observed distribution."""
+        self._cells[name].count(np.ascontiguousarray(values), self.totals[name], self.totals[f"{name}.sums"])
+
+    def add(self, **amounts: ArrayLike) -> None:
+        """Add to plain totals: numbers, or arrays of a fixed shape."""
+        for name, amount in amounts.items():
+            self.totals[name] = self.totals.get(name, 0.0) + np.asarray(amount, dtype=float)
+
+
+class Loop(ABC, Generic[M]):
+    """The simulator of one model. It reads the model's fields and never its results.
+
+    Threads share one loop, so whatever changes during a run lives in `run`'s own variables.
+    """
+
+    unit: ClassVar[str]
+    """What `size` counts."""
+
+    def __init__(self, model: M, *, replaying: bool = False) -> None:
+        self.model = model
+        self.replaying = replaying
+
+    @abstractmethod
+    def observed(self) -> dict[str, Observed]:
+        """The distributions to count, by result name. `precision` is about the mean of the first."""
+
+    def warm_up(self) -> int:
+        """How many customers each stream serves and forgets before it counts."""
+        return 0
+
+    @abstractmethod
+    def run(self, rng: np.random.Generator, size: int, tally: Tally, tick: Tick) -> None:
+        """Warm up one stream, then add `size` customers or runs to `tally`."""
+
+    def results(self, totals: Totals) -> dict[str, Any]:
+        """The other results by name: `Estimate`s, and functions that give them."""
+        return {}
+
+
+def loop_module(model: Model) -> str:
+    """The name of the module that simulates `model`; its `LOOP` is the loop's class."""
+    for kind in type(model).__mro__:
+        if isinstance(model, Model) and kind.__module__.startswith("waitlab.models.") and kind is not Model:
+            return kind.__module__.replace(".models.", ".simulation.")
+    raise InputError(f"model is {shown(model)}, but it must be one of waitlab's models, made with its parameters")
+
+
+def loop_for(model: Model, *, replaying: bool = False) -> Loop[Any]:
+    """The loop that simulates `model`, loaded on demand."""
+    loop: Loop[Any] = import_module(loop_module(model)).LOOP(model, replaying=replaying)
+    return loop

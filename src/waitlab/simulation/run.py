@@ -1,0 +1,86 @@
+"""`simulate`: estimate a model's results by following its rules."""
+
+import math
+import os
+import warnings
+from typing import Annotated
+
+from numpy.typing import ArrayLike
+
+from waitlab.core.arrays import as_numbers
+from waitlab.core.errors import AccuracyError
+from waitlab.core.parameters import Parameters, Positive, whole
+from waitlab.models.base import Model
+from waitlab.simulation.empirical import MAX_POINTS
+from waitlab.simulation.estimates import STREAMS
+from waitlab.simulation.streams import Experiment, Simulation
+
+DEFAULT_SIZE = 1_000_000
+MAX_SIZE = 10**12
+PRECISION_CAP = 10**10
+_PILOT = 100_000
+
+
+class _Request(Parameters):
+    seed: Annotated[int, whole(0, 2**128)]
+    size: Annotated[int, whole(STREAMS, MAX_SIZE)] | None
+    precision: Positive | None
+    threads: Annotated[int, whole(1, 4096)] | None
+
+
+def simulate(
+    model: Model,
+    *,
+    seed: int,
+    size: int | None = None,
+    precision: float | None = None,
+    points: ArrayLike = (),
+    threads: int | None = None,
+) -> Simulation:
+    """Simulate `model`, and return its observable results as estimates with 95% intervals.
+
+    `size` counts customers after the warm-up, or runs for a passage time. With `precision`, the run goes on until
+    the interval of the main mean has that relative half-width; a `size` is then its cap. Distributions are counted
+    exactly at `points`. The same `seed` gives the same numbers on any number of `threads`.
+    """
+    request = _Request(seed=seed, size=size, precision=precision, threads=threads)
+    experiment = Experiment(model, request.seed, as_numbers(points, "points", limit=MAX_POINTS).ravel().tolist())
+    workers = min(request.threads or _cores(), STREAMS)
+    if request.precision is not None:
+        return _until_precise(experiment, request.precision, request.size, workers)
+    size = request.size or DEFAULT_SIZE
+    return experiment.results(experiment.run(size, threads=workers), size)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _until_precise(experiment: Experiment, precision: float, most: int | None, threads: int) -> Simulation:
+    """Grow the run in a few large stages. Looking often would favour stopping at a spuriously narrow interval."""
+    main, unit = next(iter(experiment.loop.observed())), experiment.loop.unit
+    cap = most or PRECISION_CAP
+    size, stage = min(_PILOT, cap), 0
+    totals = experiment.run(size, threads=threads)
+    while True:
+        result = experiment.results(totals, size)
+        mean = getattr(result, main).mean()
+        reached = (mean.high - mean.low) / (2 * mean.value) if mean.value else math.inf
+        if reached <= precision:
+            return result
+        # With too few events for an interval, nothing says how many more are needed.
+        needed = size * (reached / precision) ** 2 if reached < 1 else 10.0 * size
+        at_cap = cap - size < STREAMS
+        if at_cap or (most is None and needed > 4 * cap):
+            message = (
+                f"precision {precision:g} is out of reach within the cap of {cap:,} {unit}: {size:,} gave the mean "
+                f"of {main} " + (f"to {reached:.2g}" if reached < 1 else "too few events for an interval")
+            )
+            if most is None:
+                raise AccuracyError(f"{message}; ask for less, or give size to raise the cap")
+            warnings.warn(message, stacklevel=3)
+            return result
+        more = math.ceil(min(max(1.15 * needed, 1.25 * size), 30 * size, cap)) - size
+        stage += 1
+        added = experiment.run(more, stage=stage, threads=threads)
+        totals, size = {name: totals[name] + added[name] for name in totals}, size + more

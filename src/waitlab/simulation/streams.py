@@ -1,0 +1,77 @@
+"""Run a model's independent streams. Stream k's numbers depend on the seed and on k alone."""
+
+from collections.abc import Iterable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from waitlab.core.errors import InputError
+from waitlab.models.base import Model
+from waitlab.simulation.empirical import SimulatedDistribution
+from waitlab.simulation.estimates import STREAMS
+from waitlab.simulation.histogram import Cells
+from waitlab.simulation.loop import Tally, Totals, loop_for
+from waitlab.simulation.progress import Watch
+
+MAX_WARM_UP = 100_000_000
+
+
+class Simulation(SimpleNamespace):
+    """A model's results as simulated, under the model's own names, and the `size` of the run."""
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(f"{name!r} cannot be observed; this simulation has {', '.join(vars(self))}")
+
+
+class Experiment:
+    """One model, one seed, and the points at which to count exactly."""
+
+    def __init__(self, model: Model, seed: int, points: Iterable[float] = ()) -> None:
+        self.loop = loop_for(model)
+        self._seed = seed
+        self._warm_up = self.loop.warm_up()
+        if self._warm_up > MAX_WARM_UP:
+            raise InputError(
+                f"this queue settles too slowly to simulate: it needs a warm-up of {self._warm_up:.3g} customers, "
+                f"past the cap of {MAX_WARM_UP:,}; lower the load or the threshold, or use the exact results"
+            )
+        points = list(points)
+        self._cells = {
+            name: Cells(each.typical, [*each.thresholds, *points], each.least)
+            for name, each in self.loop.observed().items()
+        }
+
+    def run(self, size: int, streams: Sequence[int] = range(STREAMS), stage: int = 0, threads: int = 1) -> Totals:
+        """The totals of these `streams`' parts of a run of `size`. Each `stage` is a fresh, independent run."""
+        watch = Watch(self.loop.unit)
+
+        def share(stream: int) -> int:
+            return size // STREAMS + (stream < size % STREAMS)
+
+        def one(stream: int) -> Totals:
+            seed = np.random.SeedSequence(self._seed, spawn_key=(stage, stream))
+            tally = Tally(self._cells)
+            self.loop.run(np.random.Generator(np.random.SFC64(seed)), share(stream), tally, watch.tick)
+            return tally.totals
+
+        watch.total = sum(share(stream) + self._warm_up for stream in streams)
+        pool = ThreadPoolExecutor(threads)
+        try:
+            futures = [pool.submit(one, stream) for stream in streams]
+            for future in wait(futures, return_when=FIRST_EXCEPTION).done:
+                future.result()
+        finally:
+            watch.close()
+            pool.shutdown(cancel_futures=True)
+        rows = [future.result() for future in futures]
+        return {name: np.stack([row[name] for row in rows]) for name in rows[0]}
+
+    def results(self, totals: Totals, size: int) -> Simulation:
+        """The estimates from the totals of all streams, in order."""
+        distributions = {
+            name: SimulatedDistribution(cells, totals[name], totals[f"{name}.sums"])
+            for name, cells in self._cells.items()
+        }
+        return Simulation(**distributions, **self.loop.results(totals), size=size)
