@@ -52,7 +52,7 @@ class Piece:
     def transform(self, s: Complexes) -> Complexes:
         z, length = np.asarray(s + self.decay, dtype=complex), self.high - self.low
         if math.isinf(length):
-            return self._peak * np.exp(-s * self.low) / z
+            return np.asarray(self._peak * np.exp(-s * self.low) / z)
         falls = z.real >= 0
         at_low = -s * self.low + min(self.decay, 0) * length
         largest = np.exp(np.where(falls, at_low, -s * self.high))

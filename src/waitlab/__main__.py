@@ -1,0 +1,3 @@
+from waitlab.cli.main import main
+
+main()
