@@ -1,0 +1,130 @@
+"""Primary servers, and secondary ones that take only those who have waited long enough."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from waitlab.core.arrays import Floats
+from waitlab.models.overflow import Overflow
+from waitlab.simulation.compiled import kernel
+from waitlab.simulation.customers import CustomerLoop, State, Window, settling
+from waitlab.simulation.estimates import SHARE, ratio
+from waitlab.simulation.exponentials import draw_exponential
+from waitlab.simulation.first_in_line import first_in_line
+from waitlab.simulation.loop import Observed, Tally, Totals
+from waitlab.simulation.pool import occupy
+
+# What an arrival can find when nobody waits, numbered as `_serve` marks it. A queue is marked 4 or more.
+_EMPTY_QUEUE = ("W_N", "W_P", "W_S", "W_PS")
+
+
+class OverflowLoop(CustomerLoop[Overflow]):
+    def observed(self) -> dict[str, Observed]:
+        model = self.model
+        primary, secondary = self._capacities()
+        # Overloaded primaries push the waits up to the threshold.
+        typical = 1 / math.sqrt(primary) / math.sqrt(primary + secondary)
+        typical += model.threshold * (model.arrival_rate >= primary)
+        return dict.fromkeys(("wait", "first_in_line"), Observed(typical, (model.threshold,)))
+
+    def warm_up(self) -> int:
+        model = self.model
+        primary, secondary = self._capacities()
+        load, level = model.arrival_rate / primary, model.arrival_rate * model.threshold
+        # Below the threshold the wait is a random walk. It spreads over that stretch, unless its drift settles it
+        # sooner: near 0, or at the threshold after a climb.
+        below = 2 * min(level, 1e50) ** 2
+        if load < 1:
+            below = min(below, settling(load))
+        elif load > 1:
+            below = min(below, 2 * level * load / (load - 1) + settling(1 / load))
+        per_service = model.arrival_rate / min(model.primary_rate, model.secondary_rate)
+        return math.ceil(below) + settling(model.arrival_rate / (primary + secondary), per_service)
+
+    def pools(self) -> tuple[int, ...]:
+        return self.model.primary_servers, self.model.secondary_servers
+
+    def begin(self) -> State:
+        """After the servers' clocks comes the latest start of a service."""
+        return State(np.append(super().begin().clocks, 0.0), np.zeros(0))
+
+    def draw(self, rng: np.random.Generator, fresh: Window) -> None:
+        draw_exponential(self.model.arrival_rate, rng, fresh.gap)
+        draw_exponential(1, rng, fresh.work)
+
+    def serve(self, window: Window, horizon: float, state: State) -> int:
+        model = self.model
+        means = (1.0, 1.0) if self.replaying else (1 / model.primary_rate, 1 / model.secondary_rate)
+        primary, secondary, latest = np.split(state.clocks, [model.primary_servers, -1])
+        return _serve(window, primary, secondary, latest, model.threshold, *means)
+
+    def observe(self, done: Window, tally: Tally) -> None:
+        tally.count("wait", done.wait)
+        tally.count("first_in_line", first_in_line(done, 1 / self.model.arrival_rate))
+        work, found = np.zeros(2), np.zeros(2 * len(_EMPTY_QUEUE))
+        _sort_out(done, work, found)
+        tally.add(time=done.gap.sum(), work=work, found=found)
+
+    def results(self, totals: Totals) -> dict[str, Any]:
+        primary, secondary = self._capacities()
+        results: dict[str, Any] = {
+            "primary_utilisation": ratio(totals["work"][:, 0] / primary, totals["time"], SHARE),
+            "secondary_utilisation": ratio(totals["work"][:, 1] / secondary, totals["time"], SHARE),
+        }
+        if self.pools() == (1, 1):
+            # Poisson arrivals see time averages.
+            found, arrivals = totals["found"], totals["found"].sum(axis=1)
+            results["constants"] = {name: ratio(found[:, i], arrivals, SHARE) for i, name in enumerate(_EMPTY_QUEUE)}
+        return results
+
+    def _capacities(self) -> tuple[float, float]:
+        model = self.model
+        return model.primary_servers * model.primary_rate, model.secondary_servers * model.secondary_rate
+
+
+@kernel
+def _serve(
+    window: Window,
+    primary: Floats,
+    secondary: Floats,
+    latest: Floats,
+    threshold: float,
+    primary_mean: float,
+    secondary_mean: float,
+) -> int:
+    arrival, work, start, wait, end = window.arrival, window.work, window.start, window.wait, window.end
+    server, mark, note = window.server, window.mark, window.note
+    before = latest[0]
+    for i in range(len(arrival)):
+        came = arrival[i]
+        mark[i] = (primary[0] > came) + 2 * (secondary[0] > came) + 4 * (before > came)
+        due = came + threshold
+        by_primary, by_secondary = max(came, primary[0]), max(due, secondary[0])
+        if by_primary <= by_secondary:
+            now, until = by_primary, by_primary + work[i] * primary_mean
+            wait[i], server[i] = now - came, 0
+            occupy(primary, until)
+        else:
+            now, until = by_secondary, by_secondary + work[i] * secondary_mean
+            wait[i], server[i] = threshold + (now - due), 1
+            occupy(secondary, until)
+        start[i], end[i], note[i] = now, until, now - before
+        before = now
+    latest[0] = before
+    return len(arrival)
+
+
+@kernel
+def _sort_out(done: Window, work: Floats, found: Floats) -> None:
+    """Add up the work that each pool took, and count the arrivals by what they found."""
+    amounts, server, mark = done.work, done.server, done.mark
+    primary = secondary = 0.0
+    for i in range(len(amounts)):
+        primary += amounts[i] * (1 - server[i])
+        secondary += amounts[i] * server[i]
+        found[np.uint64(mark[i])] += 1
+    work[0], work[1] = primary, secondary
+
+
+LOOP = OverflowLoop
