@@ -21,7 +21,7 @@ _BATCH = 1 << 16
 
 
 @cache
-def _taper(terms: int) -> Floats:
+def taper(terms: int) -> Floats:
     """Weights that fall from 1 to 0 over `terms` terms, flat to 1e-13 at both ends."""
     return np.asarray(special.erfc(10.6 * (np.arange(terms) / terms - 0.5)) / 2)
 
@@ -49,7 +49,7 @@ def invert(
             s = np.asarray((DAMPING / 2 + 1j * np.pi * k) / t, dtype=complex)
             fresh = transform(s.ravel()).reshape(s.shape).real / t * np.where(k % 2, -1, np.where(k, 1, 0.5))
             known = np.hstack([series[first : first + per_batch], np.exp(DAMPING / 2) * fresh])
-            sums = np.array([(known[:, :n] * _taper(n)).sum(1) for n in (terms, terms * 5 // 6, terms * 2 // 3)])
+            sums = np.array([(known[:, :n] * taper(n)).sum(1) for n in (terms, terms * 5 // 6, terms * 2 // 3)])
             values[batch] = sums[0]
             error = abs(sums - sums[0]).max(0)
             unsure = ~(error <= tolerances[batch])
