@@ -1,0 +1,102 @@
+"""The busy period of an M/PH/1 queue whose workload is limited, by balking or by cutting off the excess."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from waitlab.core.arrays import Complexes, Floats
+from waitlab.core.errors import InputError, NotSolvedError, require_stable
+from waitlab.distributions.base import Distribution
+from waitlab.distributions.law import Law
+from waitlab.distributions.passage import PassageTime, Route
+from waitlab.models.busy_transform import AdmittedWork
+from waitlab.numerics.bands import lasting_frequency
+from waitlab.numerics.layers import Layer, between, layer, stack
+from waitlab.numerics.rings import Series
+
+MAX_DEPTH = 1e12
+"""The most events, at the fastest rate of all, that fit in `limit` or (without a limit) in `start`."""
+
+
+def check_workload(arrival_rate: float, service: Law, limit: float, start: float) -> None:
+    """Refuse an overloaded queue without a limit, and a limit past `MAX_DEPTH`."""
+    if limit == math.inf:
+        require_stable(arrival_rate * service.mean(), 1, "arrival_rate × mean service time", "one server")
+    phases = service._phases()
+    most = MAX_DEPTH / max(arrival_rate, float(abs(phases[1]).max()) if phases else 1 / service.mean())
+    name, depth = ("start", start) if limit == math.inf else ("limit", limit)
+    if depth > most:
+        hint = " (for no limit, give inf)" if name == "limit" else ""
+        raise InputError(f"{name} is {depth:g}, but at these rates it must be at most {most:g}{hint}")
+
+
+def service_phases(service: Law) -> tuple[Floats, Floats, Floats]:
+    """The initial row, the rates between phases and the rates of ending."""
+    phases = service._phases()
+    if phases is None:
+        raise NotSolvedError(f"exact results need a phase-type service law, and {service} is not one; use simulate")
+    initial, generator = phases
+    exits = np.array([-math.fsum(row) for row in generator.tolist()])
+    return initial, generator - np.diag(generator.diagonal()), exits * (exits > -1e-14 * generator.diagonal())
+
+
+def busy_period(arrival_rate: float, service: Law, limit: float, start: float, *, cut: bool) -> Distribution:
+    """The time to empty. With `cut`, a job is admitted only as far as it fits under the limit."""
+    return PassageTime([_Emptying(arrival_rate, service, limit, start, cut)])
+
+
+class _Emptying(Route):
+    """The busy period is `start` plus the work admitted. Above the limit the queue only drains."""
+
+    max_terms = 200_000
+
+    def __init__(self, arrival_rate: float, service: Law, limit: float, start: float, cut: bool) -> None:
+        self._initial, moves, exits = service_phases(service)
+        self.unit = 2.0 ** round(math.log2(service.mean()))
+        self._rate, self._moves, self._exits = arrival_rate * self.unit, moves * self.unit, exits * self.unit
+        self._limit, self._start, self._cut = limit / self.unit, min(start, limit) / self.unit, cut
+        self.least, self.most = start, math.inf if self._start else start
+        self.atom = start, math.exp(-self._rate * self._start)
+        self._series = np.empty(0)
+
+    @cached_property
+    def mass(self) -> float:
+        return -math.expm1(-self._rate * self._start)
+
+    @cached_property
+    def _admitted(self) -> AdmittedWork:
+        return AdmittedWork(self._rate, self._initial, self._moves, self._exits, self._limit, self._start, self._cut)
+
+    def transform(self, s: Complexes) -> Complexes:
+        return self._admitted(s) if self._start else np.zeros_like(s)
+
+    def series(self, order: int) -> Floats:
+        if len(self._series) <= order:
+            self._series = np.append(self.mass, self._moments(order)[1:] if self._start else np.zeros(order))
+        return self._series[: order + 1]
+
+    def _moments(self, order: int) -> Floats:
+        """Section 6's fluid at r = ∞: a job raises the level through its phases, and only that distance counts."""
+        ring, size = Series(order), len(self._initial) + 1
+        rates = np.zeros((size, size + 1))
+        rates[0, 1:-1], rates[1:, 0], rates[1:, 1:-1] = self._rate * self._initial, self._exits, self._moves
+        rates -= np.eye(size, size + 1) * rates.sum(1, keepdims=True)
+        rising = np.arange(size)[:, None] > 0
+        cost = rising * (np.eye(1, size + 1, size) - np.eye(size, size + 1))
+        admitting = ring.linear(rates, cost)
+        ahead = layer(ring, admitting, 1, self._limit - self._start)
+        if self._limit < math.inf:
+            ends = ring.linear(np.eye(1, size + 1).repeat(size, 0))
+            if not self._cut:  # The job that crosses the limit is finished: (sI − M)⁻¹·exits.
+                staying = -admitting[:, 1:, 1:-1]
+                ends[:, 1:, :1] = ring.divide(np.linalg.inv(ring.plain(staying)), staying, admitting[:, 1:, :1])
+            ahead = stack(ring, ahead, Layer(ends[:, :1], ends[:, 1:]))
+        return np.asarray(between(ring, layer(ring, admitting, 1, self._start), ahead).down[:, 0, 0])
+
+    def breaks(self) -> Floats:
+        """Paths that turn at the limit and just short of 0. Each further round trip is smoother."""
+        return np.array([trips * self._limit - part for trips in range(1, 10) for part in (self._start, 0)])
+
+    def ripple(self, delay: float) -> float:
+        return lasting_frequency(self._admitted.stages, self._admitted.fastest, delay)

@@ -1,0 +1,30 @@
+"""The M/PH/1 dam, to which Liu and Kulkarni point in their section 9."""
+
+from functools import cached_property
+
+from waitlab.core.parameters import NonNegative, NonNegativeOrInfinite, Positive
+from waitlab.distributions.base import Distribution
+from waitlab.distributions.law import AnyLaw
+from waitlab.models.base import Model
+from waitlab.models.busy_period import busy_period, check_workload
+
+
+class Dam(Model):
+    """One server; the part of an arriving job that would take the workload above a limit is cut off."""
+
+    arrival_rate: Positive
+    """Poisson arrivals per unit of time."""
+    service: AnyLaw
+    """The law of a service time; exact results need one of phase type."""
+    limit: NonNegativeOrInfinite
+    """The workload above which arriving work is cut off."""
+    start: NonNegative
+    """The workload at time 0; from above the limit it drains, and nothing is admitted meanwhile."""
+
+    def _check(self) -> None:
+        check_workload(self.arrival_rate, self.service, self.limit, self.start)
+
+    @cached_property
+    def busy_period(self) -> Distribution:
+        """The time until the system is empty."""
+        return busy_period(self.arrival_rate, self.service, self.limit, self.start, cut=True)
