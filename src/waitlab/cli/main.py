@@ -9,6 +9,9 @@ import warnings
 
 import typer
 
+from waitlab.cli.provenance import audit, explain, export
+from waitlab.cli.reproduce import reproduce
+from waitlab.cli.solve import solve
 from waitlab.core.errors import AccuracyError, InputError, NotSolvedError
 
 app = typer.Typer(
@@ -18,6 +21,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(reproduce)
+app.command()(audit)
+app.command()(explain)
+app.command()(export)
+app.command(add_help_option=False)(solve)
 
 
 def main() -> None:

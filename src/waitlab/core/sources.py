@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1]
+SUFFIXES = (".py", ".html", ".css")
 
 
 @cache
@@ -63,7 +64,9 @@ def closure(roots: Iterable[str], within: str = "waitlab") -> list[str]:
 
 @cache
 def module_hash(module: str) -> str:
-    """The SHA-256 of a module's source."""
+    """The SHA-256 of a module's source. A package's takes in the templates and style sheets in its folder."""
     path = source_path(module)
     assert path is not None, module
-    return file_hash(path)
+    beside = sorted(path.parent.iterdir()) if path.name == "__init__.py" else []
+    files = [path, *(each for each in beside if each.suffix in SUFFIXES[1:])]
+    return hashlib.sha256(b"".join(each.read_bytes() for each in files)).hexdigest()

@@ -1,0 +1,45 @@
+# config -> solve and simulate -> exhibit data -> figures, tables and comparison -> report
+import os
+import sys
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+# In a checkout, run the source that lies beside this file, whichever copy is installed.
+SOURCE = Path(workflow.basedir, "src")
+if SOURCE.is_dir():
+    sys.path.insert(0, str(SOURCE))
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(SOURCE), os.environ.get("PYTHONPATH")]))
+
+from waitlab.pipeline.workflow import Jobs
+
+# Jobs reads and checks config/config.yaml itself; `config` holds what the command line lays over it.
+jobs = Jobs(config, in_charge=workflow.is_main_process)
+PYTHON = sys.executable
+RUN = "{PYTHON:q} -P -m waitlab.pipeline.job {params.recipe:q} 2>&1 | tee {log:q} >&2"
+
+
+# Everything that the config asks for.
+rule all:
+    input:
+        jobs.targets(),
+
+
+include: "workflow/rules/solve.smk"
+include: "workflow/rules/simulate.smk"
+include: "workflow/rules/exhibits.smk"
+include: "workflow/rules/report.smk"
+
+
+onstart:
+    jobs.start()
+
+
+onsuccess:
+    jobs.finish()
+
+
+onerror:
+    jobs.finish()

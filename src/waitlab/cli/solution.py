@@ -1,0 +1,174 @@
+"""One model's results, exact and simulated, as a table, as JSON or as a plot."""
+
+import json
+import math
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property, partial
+from operator import methodcaller
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from waitlab.core.errors import AccuracyError, InputError, NotSolvedError
+from waitlab.core.files import replacing
+from waitlab.models.base import Model
+from waitlab.papers.survey import distributions, plain_numbers, reach
+from waitlab.pipeline.specs import as_written
+
+_ATOMS = 5
+_LEVELS = (0.5, 0.8, 0.95, 0.99)
+
+
+class _Line(NamedTuple):
+    result: str
+    statistic: str
+    """Empty for a plain number."""
+    exact: float | None
+    estimate: Any
+
+
+def check_picture(path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"--plot is {path}, but it must end in .png, .svg or .pdf")
+
+
+class Solution:
+    """`run` is the seed and size of a simulation, if one is wanted."""
+
+    def __init__(self, model: Model, points: Sequence[float], run: tuple[int, int] | None) -> None:
+        self._model, self._points, self._run = model, list(points), run
+        self._distributions = distributions(type(model))
+        self._refusals: dict[str, Exception] = {}
+        self._lines = [line for line in self._all_lines() if line.exact is not None or line.estimate]
+        if self._refusals and not self._lines:
+            error = next(iter(self._refusals.values()))
+            raise type(error)(f"{error} (add --simulate)")
+        for name, error in self._refusals.items():
+            warnings.warn(f"no exact {name}: {error}", stacklevel=1)
+
+    @cached_property
+    def _simulation(self) -> Any:
+        if self._run is None:
+            return None
+        from waitlab.simulation.run import simulate
+
+        return simulate(self._model, seed=self._run[0], size=self._run[1], points=[*self._points, *self._marks])
+
+    @cached_property
+    def _marks(self) -> list[float]:
+        """Where the simulation must count exactly: at the plot's points, and at the atoms."""
+        marks = [x for name in self._distributions for x in np.linspace(*reach(self._model, name), 14)[1:].tolist()]
+        for name in self._distributions:
+            with suppress(NotSolvedError, AccuracyError):
+                marks += sorted(getattr(self._model, name).atoms)[:_ATOMS]
+        return marks
+
+    def _line(self, result: str, statistic: str, ask: Callable[[Any], Any]) -> _Line:
+        try:
+            exact = float(ask(getattr(self._model, result)))
+        except (NotSolvedError, AccuracyError) as error:
+            self._refusals.setdefault(result, error)
+            exact = None
+        observed = getattr(self._simulation, result, None)
+        return _Line(result, statistic, exact, None if observed is None else ask(observed))
+
+    def _all_lines(self) -> Iterator[_Line]:
+        for name in self._model._results():
+            if name in plain_numbers(type(self._model)):
+                yield self._line(name, "", lambda number: number)
+            elif name in self._distributions:
+                yield from self._distribution_lines(name)
+            else:
+                yield from self._mapping_lines(name)
+
+    def _distribution_lines(self, name: str) -> Iterator[_Line]:
+        yield self._line(name, "mean", methodcaller("mean"))
+        yield self._line(name, "var", methodcaller("var"))
+        atoms = {} if name in self._refusals else getattr(self._model, name).atoms
+        for point in sorted(atoms)[:_ATOMS]:
+            yield self._line(name, f"atom({point:g})", partial(_atom, point))
+        for point in self._points:
+            yield self._line(name, f"cdf({point:g})", methodcaller("cdf", point))
+        for level in _LEVELS:
+            yield self._line(name, f"ppf({level:g})", methodcaller("ppf", level))
+
+    def _mapping_lines(self, name: str) -> Iterator[_Line]:
+        try:
+            exact: Mapping[str, float] = getattr(self._model, name)
+        except (NotSolvedError, AccuracyError, InputError):  # Such numbers belong to a special case of the model.
+            return
+        observed = getattr(self._simulation, name, {})
+        yield from (_Line(name, key, value, observed.get(key)) for key, value in exact.items())
+
+    def as_json(self) -> str:
+        """Exact results under `results`, and estimates under `simulated`; a distribution is a nested object."""
+        content = {"model": type(self._model).__name__, "parameters": as_written(self._model), "results": {}}
+        content |= {"simulated": {}} if self._run else {}
+        for line in self._lines:
+            estimate = line.estimate and {key: float(value) for key, value in line.estimate._asdict().items()}
+            for part, value in (("results", line.exact), ("simulated", estimate)):
+                if value is not None:
+                    inner = content[part].setdefault(line.result, {}) if line.statistic else content[part]
+                    inner[line.statistic or line.result] = as_written(value)
+        return json.dumps(content, indent=2, allow_nan=False)
+
+    def as_table(self) -> str:
+        meanings = self._model._results()
+        header = ["result", "exact", *(["simulated", "95% interval"] if self._run else [])]
+        rows = [header]
+        for line in self._lines:
+            row = [".".join(filter(None, line[:2])), "-" if line.exact is None else f"{line.exact:.8g}"]
+            if self._run:
+                row += (
+                    ["{:.6g}".format(*line.estimate), "{1:.6g} to {2:.6g}".format(*line.estimate)]
+                    if line.estimate
+                    else ["-", ""]
+                )
+            rows.append(row)
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        key = [
+            f"{name}: {meanings[name].replace('`', '')}" for name in dict.fromkeys(line.result for line in self._lines)
+        ]
+        return "\n".join([*table, "", *key, "atom(x) is the chance of exactly x; ppf(q) is the q-quantile."])
+
+    def plot(self, path: Path) -> None:
+        """The distribution function of the model's distributions, one panel each."""
+        from matplotlib.figure import Figure
+
+        from waitlab.papers.panels import Panel
+        from waitlab.papers.plots import Data, Row, draw_curves
+        from waitlab.papers.style import journal_style, render
+
+        rows = [Row(name, *point) for name in self._distributions for point in self._plot_points(name)]
+        panels = [
+            Panel("$t$", f"P({name} ≤ $t$)", name, y_range=(0, 1.02)) for name in dict.fromkeys(r.panel for r in rows)
+        ]
+        if not panels:
+            raise InputError("--plot has no exact distribution to draw; add --simulate")
+        with journal_style(), replacing(path) as scratch:
+            figure = Figure()
+            draw_curves(figure, Data(rows), panels)
+            scratch.write_bytes(render(figure, path.suffix[1:].lower()))
+
+    def _plot_points(self, name: str) -> Iterator[tuple[str, str, float, float, float, float]]:
+        least, top = reach(self._model, name)
+        if name not in self._refusals:
+            law = getattr(self._model, name)
+            atoms = {point: mass for point, mass in law.atoms.items() if point <= top}
+            x = np.unique([*np.linspace(least, top, 200), *atoms])
+            for point, share in zip(x.tolist(), law.cdf(x).tolist(), strict=True):
+                for y in [share - atoms[point], share] if point in atoms else [share]:
+                    yield "exact", "analytic", point, y, math.nan, math.nan
+        if observed := getattr(self._simulation, name, None):
+            for point in np.linspace(least, top, 14)[1:].tolist():
+                estimate = observed.cdf(point)
+                if estimate.high - estimate.low < 1:
+                    yield "simulated", "simulated", point, *estimate
+
+
+def _atom(point: float, law: Any) -> Any:
+    return law.atoms[point] if hasattr(law, "atoms") else law._mass(point)

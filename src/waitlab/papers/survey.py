@@ -1,0 +1,49 @@
+"""What any model has to show, for scenarios and `waitlab solve`."""
+
+import math
+from typing import get_type_hints
+
+from waitlab.core.errors import AccuracyError, InputError, NotSolvedError
+from waitlab.distributions.base import Distribution
+from waitlab.models.base import Model
+
+
+def _of_type(kind: type[Model], wanted: type) -> list[str]:
+    hints = {name: get_type_hints(getattr(kind, name).func)["return"] for name in kind._results()}
+    return [name for name, hint in hints.items() if isinstance(hint, type) and issubclass(hint, wanted)]
+
+
+def plain_numbers(kind: type[Model]) -> list[str]:
+    return _of_type(kind, float)
+
+
+def distributions(kind: type[Model]) -> list[str]:
+    return _of_type(kind, Distribution)
+
+
+def reach(model: Model, name: str) -> tuple[float, float]:
+    """A stretch of time that shows a distribution: from its least value to well into its tail.
+
+    It only places points. It comes from two moments, exact if known and else from a short simulation.
+    """
+    try:
+        law = getattr(model, name)
+        least, mean, variance = law.support()[0], law.mean(), law.var()
+    except (NotSolvedError, AccuracyError, InputError):
+        least, mean, variance = _pilot(model, name)
+    if not (math.isfinite(variance) and mean > least):
+        return least, least + (10 * least or 1.0)
+    excess, spread = mean - least, math.sqrt(variance)
+    # Where most of the mass is an atom at the least value, the second term is five means of the rest.
+    top = excess + max(4 * spread, 2.5 * variance / excess, 0.1 * excess)
+    return least, least + float(f"{max(top, 1e-6 * least):.2g}")
+
+
+def _pilot(model: Model, name: str) -> tuple[float, float, float]:
+    from waitlab.simulation.run import simulate
+
+    try:
+        seen = getattr(simulate(model, seed=0, size=20_000, threads=1), name)
+    except (AccuracyError, InputError):
+        return 0.0, 0.0, 0.0
+    return 0.0, seen.mean().value, seen.var().value

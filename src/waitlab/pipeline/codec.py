@@ -1,0 +1,50 @@
+"""Carry models, laws and panels from the plan to its jobs as JSON."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from typing import Any
+
+
+def encode(value: Any) -> Any:
+    """`value` as plain data. Tuples come back as lists."""
+    if isinstance(value, type):
+        return {"$name": _address(value)}
+    if hasattr(value, "model_fields_set"):
+        fields = {name: getattr(value, name) for name in sorted(value.model_fields_set)}
+        return {"$name": _address(type(value)), "$with": encode(fields)}
+    if dataclasses.is_dataclass(value):
+        return {"$name": _address(type(value)), "$with": encode(vars(value))}
+    if isinstance(value, Mapping):
+        return {key: encode(each) for key, each in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [encode(each) for each in value]
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def decode(data: Any) -> Any:
+    """The value that `encode` was given."""
+    if isinstance(data, list):
+        return [decode(each) for each in data]
+    if not isinstance(data, dict):
+        return data
+    if "$name" not in data:
+        return {key: decode(each) for key, each in data.items()}
+    module, _, name = data["$name"].partition(":")
+    found = getattr(import_module(module), name)
+    return found(**decode(data["$with"])) if "$with" in data else found
+
+
+def modules_named(data: Any) -> Iterator[str]:
+    """The modules that decoding `data` imports."""
+    if isinstance(data, dict):
+        if "$name" in data:
+            yield data["$name"].partition(":")[0]
+        data = list(data.values())
+    for each in data if isinstance(data, list) else ():
+        if isinstance(each, dict | list):
+            yield from modules_named(each)
+
+
+def _address(kind: type) -> str:
+    return f"{kind.__module__}:{kind.__name__}"

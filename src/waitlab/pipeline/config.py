@@ -1,0 +1,153 @@
+"""Check a config, and fill in the shipped value of each key that it leaves out."""
+
+import itertools
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated, Any
+
+from waitlab.core.errors import InputError, shown, unknown
+from waitlab.core.parameters import Parameters, Positive, whole
+from waitlab.papers.exhibits import Paper
+from waitlab.papers.scenarios import Scenario
+from waitlab.pipeline.layout import CONFIG
+from waitlab.pipeline.specs import as_written, model_class, under, with_laws
+from waitlab.pipeline.yaml_text import read_yaml, scalar
+
+PAPERS = ("bekker", "marie", "legros", "liu", "sarhangian", "beyond")
+MAX_EFFORT = 10_000
+MAX_SCENARIOS = 50
+MAX_SWEEP = 500
+_SCENARIO_NAME = re.compile(r"\w([\w .-]{0,58}\w)?")
+
+
+class Settings(Parameters):
+    """The keys that concern the whole run."""
+
+    seed: Annotated[int, whole(0, 2**64)] = 1
+    """Every simulation draws its own random numbers from this."""
+    effort: Positive = 1
+    """Multiplies the size of every simulation."""
+    shard_size: Annotated[int, whole(1000, 10**15)] = 200_000_000
+    """An exhibit that simulates more customers than this is split into jobs of about this size, 64 at most."""
+    papers: tuple[str, ...] = PAPERS
+    """Which to build; `beyond` holds the results that go beyond the five papers."""
+
+    def _check(self) -> None:
+        if self.effort > MAX_EFFORT:
+            raise InputError(f"effort is {self.effort:g}, past the limit of {MAX_EFFORT:,}")
+        for name in self.papers:
+            if name not in PAPERS:
+                raise InputError(f"papers: {unknown('paper', name, PAPERS)}")
+
+
+class _ScenarioKeys(Parameters):
+    model: str
+    parameters: dict[str, Any] | None = None
+    sweep: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Config:
+    settings: Settings
+    sections: Mapping[str, Parameters]
+    scenarios: Mapping[str, Scenario]
+
+
+def paper(name: str) -> Paper:
+    found: Paper = import_module(f"waitlab.papers.{name}.paper").PAPER
+    return found
+
+
+def load_config(folder: Path, overrides: Mapping[str, Any], also: tuple[str, ...] = ()) -> Config:
+    """The config of `folder`, with Snakemake's `--config` laid over it, and the sections of `also` filled in too."""
+    written = read_yaml(folder / CONFIG) if (folder / CONFIG).exists() else None
+    if not isinstance(written, dict | None):
+        raise InputError(f"the file holds {shown(written)}, but it must hold keys and values, such as `seed: 1`")
+    values = _overlaid(written or {}, _retyped(overrides))
+    known = [*Settings.model_fields, *PAPERS, "scenarios"]
+    for key in values:
+        if key not in known:
+            raise InputError(unknown("key", key, known))
+    settings = Settings(**{key: values[key] for key in Settings.model_fields if key in values})
+    wanted = [name for name in PAPERS if name in (*values, *settings.papers, *also)]
+    return Config(settings, {name: _section(name, values.get(name)) for name in wanted}, _scenarios(values))
+
+
+def _retyped(value: Any) -> Any:
+    """Snakemake leaves the numbers inside a nested `--config` as text."""
+    if isinstance(value, Mapping):
+        return {str(key): _retyped(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_retyped(each) for each in value]
+    return scalar(value) if isinstance(value, str) else value
+
+
+def _overlaid(base: Any, top: Any) -> Any:
+    """`top` over `base`, key by key; a law replaces what it is laid over."""
+    if isinstance(base, dict) and isinstance(top, dict) and "law" not in top:
+        return base | {key: _overlaid(base.get(key), value) for key, value in top.items()}
+    return top
+
+
+def _mapping(key: str, value: Any) -> dict[str, Any]:
+    if not isinstance(value, dict | None):
+        raise InputError(f"{key} is {shown(value)}, but it must hold keys and values")
+    return value or {}
+
+
+def _section(name: str, written: Any) -> Parameters:
+    kind = paper(name).config
+    shipped = _retyped(as_written(kind()))
+    values = _overlaid(shipped, _mapping(name, written))
+    with under(name):
+        return kind(**with_laws(values))
+
+
+def _scenarios(values: Mapping[str, Any]) -> dict[str, Scenario]:
+    written = _mapping("scenarios", values.get("scenarios"))
+    if len(written) > MAX_SCENARIOS:
+        raise InputError(f"scenarios has {len(written):,} entries, past the limit of {MAX_SCENARIOS}")
+    scenarios: dict[str, Scenario] = {}
+    for name, entry in written.items():
+        if not _SCENARIO_NAME.fullmatch(name):
+            raise InputError(
+                f"scenarios: the name {shown(name)} becomes a folder, so it must be up to 60 letters, digits, spaces, "
+                "dots, hyphens or underscores, and start and end with a letter or digit"
+            )
+        if name.casefold() in map(str.casefold, scenarios):
+            raise InputError(f"scenarios: the name {name!r} differs from another only in its letter case")
+        keys = _mapping(f"scenarios.{name}", entry)
+        with under(f"scenarios.{name}"):
+            scenarios[name] = _scenario(_ScenarioKeys(**keys))
+    return scenarios
+
+
+def _scenario(keys: _ScenarioKeys) -> Scenario:
+    kind = model_class(keys.model)
+    for part, given in (("parameters", keys.parameters), ("sweep", keys.sweep)):
+        for key in given or {}:
+            if key not in kind.model_fields:
+                raise InputError(f"{part}: {unknown('key', key, kind.model_fields)}")
+    for key, values in (keys.sweep or {}).items():
+        if not isinstance(values, list) or not values:
+            raise InputError(f"sweep.{key} is {shown(values)}, but it must be a list of values")
+    size = math.prod(map(len, (keys.sweep or {}).values()))
+    if size > MAX_SWEEP:
+        raise InputError(f"sweep has {size:,} combinations, past the limit of {MAX_SWEEP}")
+    with under("parameters"):
+        fixed = with_laws(keys.parameters or {})
+    with under("sweep"):
+        sweep = with_laws(keys.sweep or {})
+    models = []
+    for combination in itertools.product(*sweep.values()):
+        swept = dict(zip(sweep, combination, strict=True))
+        try:
+            models.append(kind(**fixed | swept))
+        except InputError as error:
+            at = ", ".join(f"{key} = {shown(value)}" for key, value in swept.items())
+            raise type(error)(f"{error} (at sweep {at})" if swept else str(error)) from None
+    return Scenario(tuple(models), tuple(sweep), as_written({"model": keys.model, "parameters": fixed, "sweep": sweep}))

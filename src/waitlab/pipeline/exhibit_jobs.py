@@ -1,0 +1,135 @@
+"""Turn one exhibit into the recipes of its jobs, each with only the part of it that the job needs."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import waitlab
+from waitlab.papers.cases import Case, Quantity
+from waitlab.papers.exhibits import Cell, Exhibit, Figure, Procedure, Table
+from waitlab.pipeline.codec import encode
+from waitlab.pipeline.config import Settings
+from waitlab.pipeline.recipes import Recipe
+from waitlab.report.text import plain
+from waitlab.simulation.estimates import STREAMS
+
+SMALLEST_RUN = 2_000
+
+
+class _Wanted:
+    """The quantities that one job is to find. Other jobs refer to each by its place in this list."""
+
+    def __init__(self) -> None:
+        self.cases: dict[Case, int] = {}
+        self.quantities: dict[str, int] = {}
+
+    def place(self, quantity: Quantity) -> int:
+        terms = []
+        for weight, (case, name, arguments, keywords) in quantity.terms:
+            source = self.cases.setdefault(case, len(self.cases)) if case else None
+            what = name if case else {"$name": f"{getattr(waitlab, name).__module__}:{name}"}
+            terms.append([float(weight), source, what, encode(arguments), encode(keywords)])
+        return self.quantities.setdefault(json.dumps(terms), len(self.quantities))
+
+    def task(self) -> dict[str, Any]:
+        models = [encode(case.model) for case in self.cases]
+        return {"models": models, "quantities": [json.loads(terms) for terms in self.quantities]}
+
+
+class ExhibitJobs:
+    """`name` is the exhibit's path under results/, and `parameters` the config keys that it was made from."""
+
+    def __init__(self, name: str, exhibit: Exhibit, parameters: Mapping[str, Any], settings: Settings) -> None:
+        self.name, self.exhibit, self.parameters, self._settings = name, exhibit, parameters, settings
+        self._exact, self._simulated = _Wanted(), _Wanted()
+        self.compared: list[dict[str, Any]] = []
+        """The exhibit's rows of the comparison."""
+        self._layout = self._figure_rows(exhibit) if isinstance(exhibit, Figure) else self._table_rows(exhibit)
+        for check in exhibit.checks:
+            self._compare(check.label, check.quantity, check.published, check.simulate)
+        self.values: list[str] = [
+            f"results/cache/{name}.{kind}.json"
+            for kind, wanted in (("solved", self._exact), ("simulated", self._simulated))
+            if wanted.quantities
+        ]
+        """The files of its solved and its simulated values."""
+        self.recipes = [*self._value_recipes(), *self._file_recipes()]
+
+    def _compare(self, label: str, quantity: Quantity, published: str = "", simulate: bool = True) -> None:
+        simulated = self._simulated.place(quantity) if simulate else None
+        exact = self._exact.place(quantity)
+        self.compared.append({"quantity": label, "published": published, "solved": exact, "simulated": simulated})
+
+    def _figure_rows(self, figure: Figure) -> list[list[Any]]:
+        rows = []
+        for curve in figure.curves:
+            rows += [[curve.panel, curve.series, "analytic", float(x), self._exact.place(y)] for x, y in curve.exact]
+            for x, y in curve.simulated:
+                rows.append([curve.panel, curve.series, "simulated", float(x), self._simulated.place(y)])
+                where = "; ".join(filter(None, [curve.panel and f"({curve.panel})", plain(curve.series)]))
+                self._compare(f"{_measured(y)} at x = {x:.6g}" + (f", {where}" if where else ""), y)
+        return rows
+
+    def _table_rows(self, table: Exhibit) -> list[list[Any]]:
+        def entry(cell: str | Cell) -> Any:
+            if isinstance(cell, str):
+                return cell
+            wanted = self._exact if cell.source == "analytic" else self._simulated
+            return {"source": cell.source, "place": wanted.place(cell.quantity), "format": cell.format}
+
+        assert isinstance(table, Table)
+        return [list(table.header), *([entry(cell) for cell in row] for row in table.rows)]
+
+    def _recipe(self, rule: str, outputs: list[str], task: Mapping[str, Any], **rest: Any) -> Recipe:
+        return Recipe(
+            **{"name": self.name, "parameters": self.parameters} | rest, rule=rule, outputs=outputs, task=task
+        )
+
+    def _value_recipes(self) -> Iterator[Recipe]:
+        # A user's case may lie past what a method can do; the report then says so. A paper's must not.
+        common = {"name": self.name, "lenient": self.name.startswith("scenarios/")}
+        if self._exact.quantities:
+            yield self._recipe("solve_cases", self.values[:1], self._exact.task() | common)
+        if not self._simulated.quantities:
+            return
+        settings = self._settings
+        sizes = [max(round(case.size * settings.effort), SMALLEST_RUN) for case in self._simulated.cases]
+        task = self._simulated.task() | common | {"sizes": sizes, "seed": settings.seed}
+        random = {"seed": settings.seed, "parameters": {**self.parameters, "effort": settings.effort}}
+        shards = min(math.ceil(sum(sizes) / settings.shard_size), STREAMS)
+        if shards == 1:
+            yield self._recipe("simulate_cases", self.values[-1:], task, **random)
+            return
+        parts = [f"results/cache/{self.name}.shard{shard}.npz" for shard in range(shards)]
+        for shard, part in enumerate(parts):
+            streams = list(range(shard * STREAMS // shards, (shard + 1) * STREAMS // shards))
+            name = f"{self.name}.shard{shard}"
+            yield self._recipe("simulate_shard", [part], task | {"streams": streams}, name=name, **random)
+        yield self._recipe("merge_shards", self.values[-1:], task, inputs=parts, **random)
+
+    def _file_recipes(self) -> Iterator[Recipe]:
+        stem, figure = f"results/{self.name}", self.exhibit
+        if not isinstance(figure, Figure):
+            yield self._recipe(
+                "write_table", [f"{stem}.csv", f"{stem}.tex"], {"rows": self._layout}, inputs=self.values
+            )
+            return
+        data = [f"{stem}.csv"] if figure.path or figure.curves else []
+        if figure.path:
+            seed = self._settings.seed
+            yield self._recipe("simulate_path", data, _call(figure.path) | {"seed": seed}, seed=seed)
+        elif figure.curves:
+            yield self._recipe("tabulate_figure", data, {"rows": self._layout}, inputs=self.values)
+        yield self._recipe(
+            "draw_figure", [f"{stem}.{kind}" for kind in ("svg", "pdf", "png")], _call(figure.draw), inputs=data
+        )
+
+
+def _call(procedure: Procedure) -> dict[str, Any]:
+    return {"function": {"$name": procedure.function}, "keywords": encode(procedure.keywords)}
+
+
+def _measured(quantity: Quantity) -> str:
+    names = dict.fromkeys(measure.name.replace(".between", " density") for _, measure in quantity.terms)
+    return ", ".join(names) + (" (combined)" if len(quantity.terms) > 1 else "")

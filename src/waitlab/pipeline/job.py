@@ -1,0 +1,67 @@
+"""Run one job of the workflow from its recipe, and record what it made: python -m waitlab.pipeline.job RECIPE."""
+
+import hashlib
+import json
+import sys
+from contextlib import ExitStack
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from waitlab.core.errors import AccuracyError, InputError
+from waitlab.core.files import replacing
+from waitlab.core.sources import file_hash, module_hash
+from waitlab.provenance.environment import git_state, platform_facts
+from waitlab.provenance.records import as_json, document, record_path
+
+
+def run(recipe_file: Path) -> None:
+    recipe = json.loads(recipe_file.read_bytes())
+    origin = _origin(recipe, recipe_file)
+    step = import_module(f"waitlab.pipeline.steps.{recipe['rule']}")
+    made = step.run(recipe["task"], [Path(name) for name in recipe["inputs"]])
+    contents = {
+        name: each.encode() if isinstance(each, str) else each
+        for name, each in zip(recipe["outputs"], made, strict=True)
+    }
+    files = {Path(name): content for name, content in contents.items()}
+    record_file = record_path(recipe["outputs"][0])
+    if recipe["recorded"]:
+        records = {name: {"sha256": hashlib.sha256(content).hexdigest()} | origin for name, content in contents.items()}
+        files = {record_file: as_json(document(records)).encode()} | files
+    # All is on disk before anything is replaced. The old record goes first and the new one comes last, so that a
+    # crash in between leaves files that no record vouches for, and the job runs again.
+    with ExitStack() as stack:
+        for path, content in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(replacing(path)).write_bytes(content)
+        record_file.unlink(missing_ok=True)
+
+
+def _origin(recipe: dict[str, Any], recipe_file: Path) -> dict[str, Any]:
+    modules = {name: module_hash(name) for name in recipe["modules"]}
+    return {
+        "rule": recipe["rule"],
+        "command": f"python -P -m waitlab.pipeline.job {recipe_file.as_posix()}",
+        "recipe": recipe_file.stem if modules == recipe["modules"] else "source edited during the run",
+        "parameters": recipe["parameters"],
+        "seed": recipe["seed"],
+        "inputs": {name: file_hash(Path(name)) for name in recipe["inputs"]},
+        "modules": modules,
+        "git": git_state(),
+        "packages": recipe["packages"],
+        "platform": platform_facts(),
+    }
+
+
+def main() -> None:
+    try:
+        run(Path(sys.argv[1]))
+    except OSError as error:
+        sys.exit(f"Error: {error.filename or 'results'}: {error.strerror}. Finished results are kept.")
+    except (InputError, AccuracyError) as error:
+        sys.exit(f"Error: {error}")
+
+
+if __name__ == "__main__":
+    main()

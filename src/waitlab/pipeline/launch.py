@@ -1,0 +1,34 @@
+"""Start Snakemake on the shipped workflow, in any folder."""
+
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from waitlab.core.files import write_whole
+from waitlab.pipeline.housekeeping import check_room
+from waitlab.pipeline.layout import CONFIG, workflow_home
+
+
+def prepare(folder: Path) -> None:
+    """Give `folder` the shipped config, unless it has one. Copy only contents: the package may be read-only."""
+    check_room(folder)
+    shipped = workflow_home() / "config"
+    if not (folder / CONFIG).exists():
+        # The config itself comes last, so that a copy that was cut short is taken up again.
+        for source in sorted(shipped.rglob("*.*"), key=lambda path: path.name == "config.yaml"):
+            target = folder / "config" / source.relative_to(shipped)
+            if not target.exists():
+                write_whole(target, source.read_bytes())
+
+
+def snakemake(folder: Path, options: Sequence[str] = (), *, quiet: bool = False) -> subprocess.CompletedProcess[str]:
+    """Run the workflow in `folder`. If `quiet`, its output is returned instead of shown."""
+    home = workflow_home()
+    # Snakemake looks for a relative profile in the folder; the shipped ones lie beside the Snakefile.
+    words = [
+        str(home / word) if word.startswith("workflow/profiles/") and not (folder / word).exists() else word
+        for word in options
+    ]
+    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(home / "Snakefile"), *words]
+    return subprocess.run(command, cwd=folder, capture_output=quiet, text=True, check=False)

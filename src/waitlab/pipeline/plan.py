@@ -1,0 +1,129 @@
+"""List every job that a config calls for. A bad config is refused here, before any job starts."""
+
+import inspect
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from waitlab.core.errors import AccuracyError, InputError
+from waitlab.core.parameters import Parameters
+from waitlab.papers.exhibits import Figure
+from waitlab.papers.scenarios import scenario_paper
+from waitlab.pipeline.config import Config, load_config, paper
+from waitlab.pipeline.exhibit_jobs import ExhibitJobs
+from waitlab.pipeline.layout import CONFIG, STATE
+from waitlab.pipeline.recipes import Recipe
+from waitlab.pipeline.specs import as_written
+from waitlab.provenance.records import PROVENANCE
+
+
+@dataclass(frozen=True)
+class _Part:
+    """A paper or a scenario."""
+
+    name: str
+    heading: dict[str, str]
+    exhibits: list[ExhibitJobs]
+    claims: list[Recipe]
+
+    @property
+    def recipes(self) -> list[Recipe]:
+        return [recipe for exhibit in self.exhibits for recipe in exhibit.recipes] + self.claims
+
+
+def make_plan(folder: Path, overrides: Mapping[str, Any], also: tuple[str, ...] = ()) -> list[Recipe]:
+    """The recipes, each after those of its inputs. Papers in `also` get theirs even if the config leaves them out."""
+    try:
+        config = load_config(folder, overrides, also)
+        parts = {
+            name: _paper_part(name, config) for name in config.sections if name in (*config.settings.papers, *also)
+        }
+        chosen = [parts[name] for name in dict.fromkeys(config.settings.papers)] + list(_scenario_parts(config))
+    except InputError as error:
+        source = f"{CONFIG}, with the keys from the command line" if overrides else CONFIG
+        raise type(error)(f"{source}: {error}") from None
+    recipes = [recipe for part in chosen for recipe in part.recipes]
+    recipes += _summaries(chosen)
+    recipes.append(_report(chosen, recipes, config))
+    results = [name for recipe in recipes for name in recipe.outputs]
+    gather = {"overrides": as_written(overrides), "results": results}
+    return [
+        *(recipe for name, part in parts.items() if name not in config.settings.papers for recipe in part.recipes),
+        *recipes,
+        Recipe("gather_provenance", "", [PROVENANCE], gather, results, recorded=False),
+        Recipe("check_agreement", "", [f"{STATE}/agreed"], {}, ["results/comparison.csv", PROVENANCE], recorded=False),
+    ]
+
+
+def _paper_part(name: str, config: Config) -> _Part:
+    described, section = paper(name), config.sections[name]
+    exhibits = []
+    for stem, build in described.exhibits.items():
+        values = {key: getattr(section, key) for key in inspect.signature(build).parameters}
+        try:
+            exhibit = build(**values)
+        except (InputError, AccuracyError) as error:
+            raise InputError(f"{_suspects(name, section, list(values))}: {error} (in {stem})") from None
+        parameters = {f"{name}.{key}": as_written(value) for key, value in values.items()}
+        exhibits.append(ExhibitJobs(f"{name}/{stem}", exhibit, parameters, config.settings))
+    task = {"paper": name, "claims": {"$name": f"{described.claims}:CLAIMS"}}
+    claims = [Recipe("check_claims", name, [f"results/cache/{name}/claims.json"], task)] if described.claims else []
+    heading = {"title": described.title, "citation": described.citation, "model": described.model}
+    return _Part(name, heading, exhibits, claims)
+
+
+def _suspects(name: str, section: Parameters, keys: list[str]) -> str:
+    """Of the keys that a refused exhibit uses, those that differ from the shipped values."""
+    shipped = type(section)()
+    changed = [key for key in keys if as_written(getattr(section, key)) != as_written(getattr(shipped, key))]
+    return ", ".join(f"{name}.{key}" for key in changed or keys)
+
+
+def _scenario_parts(config: Config) -> Iterator[_Part]:
+    for key, scenario in config.scenarios.items():
+        name = f"scenarios/{key}"
+        heading, exhibits = scenario_paper(key, scenario)
+        parameters = {f"scenarios.{key}.{each}": value for each, value in scenario.written.items() if value}
+        jobs = [ExhibitJobs(f"{name}/{stem}", each, parameters, config.settings) for stem, each in exhibits.items()]
+        yield _Part(name, heading, jobs, [])
+
+
+def _summaries(parts: Sequence[_Part]) -> list[Recipe]:
+    compared = [exhibit for part in parts for exhibit in part.exhibits if exhibit.compared]
+    task = {"exhibits": [{"name": each.name, "values": each.values, "rows": each.compared} for each in compared]}
+    values = [name for exhibit in compared for name in exhibit.values]
+    claims = [name for part in parts for recipe in part.claims for name in recipe.outputs]
+    return [
+        Recipe("compare_results", "", ["results/comparison.csv"], task, values),
+        Recipe("list_claims", "", ["results/claims.csv"], {}, claims),
+    ]
+
+
+def _report(parts: Sequence[_Part], recipes: Sequence[Recipe], config: Config) -> Recipe:
+    def described(jobs: ExhibitJobs) -> dict[str, Any]:
+        exhibit = jobs.exhibit
+        return {
+            "name": jobs.name,
+            "caption": exhibit.caption,
+            "description": exhibit.description if isinstance(exhibit, Figure) else "",
+            "chosen": list(exhibit.chosen),
+            "parameters": jobs.parameters,
+            "files": [name for each in jobs.recipes for name in each.outputs if not name.startswith("results/cache/")],
+            "values": jobs.values,
+            "wanted": len(jobs.compared),
+            "table": next((each.task["rows"] for each in jobs.recipes if each.rule == "write_table"), None),
+        }
+
+    settings = config.settings
+    task = {
+        "parts": [
+            {"name": each.name, **each.heading, "exhibits": list(map(described, each.exhibits))} for each in parts
+        ],
+        "settings": {"seed": settings.seed, "effort": as_written(settings.effort)},
+        # The report shows each job's lineage, which can change while its bytes do not.
+        "lineage": [recipe.fingerprint for recipe in recipes],
+    }
+    inputs = [name for recipe in recipes for name in recipe.outputs if name.endswith((".csv", ".svg", ".tex", ".json"))]
+    parameters = {"papers": list(settings.papers), "effort": as_written(settings.effort)}
+    return Recipe("write_report", "", ["results/report.html"], task, inputs, parameters, settings.seed)

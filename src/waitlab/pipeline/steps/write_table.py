@@ -1,0 +1,13 @@
+"""Write a table: in full as CSV, and rounded as LaTeX."""
+
+from pathlib import Path
+from typing import Any
+
+from waitlab.pipeline.values import Values, csv_text, numeric_columns
+from waitlab.report.latex import tabular
+
+
+def run(task: dict[str, Any], inputs: list[Path]) -> list[str]:
+    values, rows = Values(inputs), task["rows"]
+    full = [[cell if isinstance(cell, str) else values.cell(cell) for cell in row] for row in rows]
+    return [csv_text(full), tabular(values.rounded(rows), numeric_columns(rows))]

@@ -1,0 +1,62 @@
+"""The cached values of an exhibit, and the data files made from them."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+FIGURE_COLUMNS = ("panel", "series", "source", "x", "y", "low", "high")
+
+
+def values_file(values: Sequence[Any], notes: Iterable[str]) -> str:
+    """A value is null where there is none; `notes` say what was refused, and why."""
+    return json.dumps({"format": 1, "notes": list(dict.fromkeys(notes)), "values": values}) + "\n"
+
+
+class Values:
+    """An exhibit's solved and simulated values, each by its place in the job's list of quantities."""
+
+    def __init__(self, files: Iterable[Path | str]) -> None:
+        read = {str(path).split(".")[-2]: json.loads(Path(path).read_bytes()) for path in files}
+        self.solved: list[float | None] = read.get("solved", {}).get("values", [])
+        self.simulated: list[dict[str, Any] | None] = read.get("simulated", {}).get("values", [])
+        self.notes: list[str] = [note for each in read.values() for note in each["notes"]]
+
+    def cell(self, cell: dict[str, Any]) -> float | None:
+        """The number in a cell of a table."""
+        if cell["source"] == "analytic":
+            return self.solved[cell["place"]]
+        estimate = self.simulated[cell["place"]]
+        return estimate["value" if cell["source"] == "simulated" else cell["source"]] if estimate else None
+
+    def rounded(self, rows: Sequence[Sequence[Any]]) -> list[list[str]]:
+        """A table as it is to be read."""
+
+        def text(cell: Any) -> str:
+            if isinstance(cell, str):
+                return cell
+            number = self.cell(cell)
+            return "" if number is None else format(number, cell["format"])
+
+        return [[text(cell) for cell in row] for row in rows]
+
+
+def numeric_columns(rows: Sequence[Sequence[Any]]) -> list[bool]:
+    """Which columns of a table hold results."""
+    return [not all(isinstance(cell, str) for cell in column) for column in zip(*rows, strict=True)]
+
+
+def csv_text(rows: Iterable[Sequence[Any]]) -> str:
+    """Rows as CSV. Numbers keep 13 digits, more than any result is promised; None is an empty cell."""
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(
+        [f"{cell + 0.0:.13g}" if isinstance(cell, float) else cell for cell in row] for row in rows
+    )
+    return buffer.getvalue()
+
+
+def read_csv(path: Path) -> list[dict[str, str]]:
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))

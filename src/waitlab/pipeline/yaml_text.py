@@ -1,0 +1,83 @@
+"""Read YAML as people mean it: `1e-3` and `inf` are numbers, `010` is ten, and `no` or `1:30` is text."""
+
+import codecs
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from waitlab.core.errors import InputError
+
+MAX_BYTES = 1_000_000
+MAX_VALUES = 200_000
+_MAX_DEPTH = 20
+_INTEGER = re.compile(r"[-+]?\d+(_\d+)*", re.ASCII)
+_REAL = re.compile(r"[-+]?((\d+(_\d+)*\.?\d*|\.\d+)(e[-+]?\d+)?|\.?(inf|infinity|nan))", re.ASCII | re.IGNORECASE)
+_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+
+
+def scalar(text: str) -> Any:
+    """What an unquoted word stands for."""
+    if _INTEGER.fullmatch(text) and len(text) < 100:
+        return int(text)
+    if _REAL.fullmatch(text):
+        return float(re.sub(r"\.(?=[in])", "", text.lower()))
+    return _WORDS.get(text.lower(), text)
+
+
+def read_yaml(path: Path) -> Any:
+    """The content of a YAML file, in UTF-8, UTF-16 with its mark, or Windows-1252."""
+    if path.stat().st_size > MAX_BYTES:
+        raise InputError(f"the file is past the limit of {MAX_BYTES:,} bytes")
+    raw = path.read_bytes()
+    try:
+        text = raw.decode("utf-16" if raw[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+    return parse_yaml(text.replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a"))
+
+
+def parse_yaml(text: str) -> Any:
+    """Mappings with text keys, lists, numbers and text. Nothing is constructed or evaluated."""
+    try:
+        # The parser's own depth is unbounded, and so is its time on a long run of open brackets.
+        if re.search(r"([\[{]\s*){50}", text):
+            raise RecursionError
+        node = yaml.compose(re.sub(r"(?<=\S)\t+", " ", text), yaml.BaseLoader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError(f"line {line} is not valid YAML: {error.problem}") from None
+    except yaml.YAMLError as error:
+        raise InputError(f"this is not YAML text: {str(error).splitlines()[0]}") from None
+    except RecursionError:
+        raise InputError(f"values are nested past the limit of {_MAX_DEPTH} levels") from None
+    return None if node is None else _Reader().value(node, 0)
+
+
+class _Reader:
+    """Walks the nodes, counting them: a few aliases can stand for billions of values."""
+
+    def __init__(self) -> None:
+        self._left = MAX_VALUES
+
+    def value(self, node: yaml.Node, depth: int) -> Any:
+        self._left -= 1
+        line = node.start_mark.line + 1
+        if self._left < 0 or depth > _MAX_DEPTH:
+            raise InputError(f"line {line} goes past the limit of {MAX_VALUES:,} values or {_MAX_DEPTH} levels")
+        if node.tag.rpartition(":")[2] not in ("str", "seq", "map"):
+            raise InputError(f"line {line} has the tag {node.tag}, but only plain values are allowed")
+        if isinstance(node, yaml.ScalarNode):
+            return node.value if node.style else scalar(node.value)
+        if isinstance(node, yaml.SequenceNode):
+            return [self.value(each, depth + 1) for each in node.value]
+        mapping: dict[str, Any] = {}
+        for key, each in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise InputError(f"line {key.start_mark.line + 1} has a key that is not a plain name")
+            if key.value in mapping:
+                raise InputError(f"line {key.start_mark.line + 1} gives the key {key.value!r} a second time")
+            mapping[key.value] = self.value(each, depth + 1)
+        inherited = mapping.pop("<<") if isinstance(mapping.get("<<"), dict) else {}
+        return inherited | mapping

@@ -1,0 +1,86 @@
+"""An RO-Crate of the results, with the config, the workflow and the source that made them."""
+
+import json
+import mimetypes
+import tempfile
+import zipfile
+from collections.abc import Iterator, Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from rocrate.model import ContextEntity, Entity
+from rocrate.rocrate import ROCrate
+
+from waitlab.core.files import replacing
+from waitlab.core.sources import PACKAGE, SUFFIXES
+from waitlab.provenance.lineage import ancestry, commit_text
+from waitlab.provenance.records import Record
+
+_LICENCE = "https://spdx.org/licenses/MIT"
+_WORKFLOW = ("Snakefile", "workflow", "profiles", "Makefile", "pyproject.toml", "requirements", "README.md", "LICENSE")
+_MEDIA = {".json": "application/json", ".npz": "application/zip", ".tex": "application/x-tex"}
+
+
+def write_crate(target: Path, folder: Path, home: Path, records: Mapping[str, Record]) -> None:
+    """Write the archive. `folder` holds config/ and results/, and `home` the Snakefile. Unpacked, it runs `make`."""
+    files = dict(_contents(folder, home))
+    crate = ROCrate(version="1.1")
+    crate.name = "waitlab: queues whose rules depend on how long people wait"
+    crate.description = (
+        "Tables and figures computed from exact formulas and checked by simulation, with the config, the Snakemake "
+        "workflow and the source that made them. Start with results/report.html."
+    )
+    crate.license = crate.add(ContextEntity(crate, _LICENCE, {"@type": "CreativeWork", "name": "MIT License"}))
+    workflow = crate.add_workflow(
+        files["Snakefile"],
+        "Snakefile",
+        main=True,
+        lang="snakemake",
+        lang_version=metadata.version("snakemake"),
+        properties=_facts("Snakefile", files["Snakefile"]),
+    )
+    entities = {"Snakefile": workflow}
+    for name, path in files.items():
+        if name not in entities:
+            entities[name] = crate.add_file(path, name, properties=_facts(name, path))
+    for names, record in ancestry([name for name in records if name in entities], records):
+        crate.root_dataset.append_to("mentions", _action(crate, names, record, entities))
+    with replacing(target) as scratch, tempfile.TemporaryDirectory() as temporary:
+        crate.metadata.write(temporary)
+        with zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+            for name, path in {crate.metadata.id: Path(temporary, crate.metadata.id), **files}.items():
+                archive.write(path, name)
+
+
+def _contents(folder: Path, home: Path) -> Iterator[tuple[str, Path]]:
+    for root, names in ((folder, ("results", "config")), (home, _WORKFLOW)):
+        for name in names:
+            for path in [root / name, *sorted((root / name).rglob("*"))]:
+                if path.is_file() and "__pycache__" not in path.parts:
+                    yield path.relative_to(root).as_posix(), path
+    for path in sorted(PACKAGE.rglob("*")):
+        if path.suffix in SUFFIXES and not path.is_relative_to(PACKAGE / "bundled"):
+            yield f"src/waitlab/{path.relative_to(PACKAGE).as_posix()}", path
+
+
+def _facts(name: str, path: Path) -> dict[str, Any]:
+    media = _MEDIA.get(path.suffix) or mimetypes.guess_type(name)[0] or "text/plain"
+    return {"name": name, "encodingFormat": media, "contentSize": str(path.stat().st_size)}
+
+
+def _action(crate: ROCrate, names: list[str], record: Record, entities: Mapping[str, Entity]) -> Entity:
+    """One job, linked to what it read and what it made."""
+    action = crate.add(
+        ContextEntity(crate, f"#job-{quote(names[0])}", {"@type": "CreateAction", "name": f"Rule {record['rule']}"})
+    )
+    action["description"] = (
+        f"{record['command']}; parameters {json.dumps(record['parameters'], ensure_ascii=False)}; "
+        f"commit {commit_text(record['git'])}"
+    )
+    action["instrument"] = entities["Snakefile"]
+    action["result"] = [entities[name] for name in names]
+    if used := [entities[name] for name in record["inputs"] if name in entities]:
+        action["object"] = used
+    return action

@@ -1,0 +1,64 @@
+"""What a result depends on outside the source: the commit, the libraries and the processor."""
+
+import json
+import os
+import platform
+import subprocess
+from collections.abc import Iterable
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from waitlab.core.sources import PACKAGE, imports
+
+# The libraries that can change a result's bytes, each with those that do part of its work.
+LIBRARIES = {
+    "numpy": (),
+    "scipy": ("numpy",),
+    "numba": ("llvmlite", "numpy"),
+    "pandas": ("numpy",),
+    "matplotlib": ("fonttools", "kiwisolver", "numpy", "pillow"),
+    "jinja2": ("markupsafe",),
+}
+
+
+@cache
+def version(package: str) -> str:
+    return platform.python_version() if package == "python" else metadata.version(package)
+
+
+def packages_of(modules: Iterable[str]) -> dict[str, str]:
+    """The versions of Python and of the libraries that these modules import."""
+    used = {name.partition(".")[0] for module in modules for name in imports(module)} & LIBRARIES.keys()
+    return {name: version(name) for name in sorted({"python", *used}.union(*(LIBRARIES[name] for name in used)))}
+
+
+def platform_facts() -> dict[str, str]:
+    """What can change the last bits of a number. None of it identifies a machine or a user."""
+    cpuinfo = Path("/proc/cpuinfo")
+    lines = cpuinfo.read_text().partition("\n\n")[0].splitlines() if cpuinfo.exists() else []
+    model = [line.partition(":")[2].strip() for line in lines if line.startswith(("model", "cpu family", "CPU part"))]
+    return {
+        "system": " ".join([platform.system(), platform.machine(), *platform.libc_ver()]).strip(),
+        "processor": " ".join([*model, os.environ.get("OPENBLAS_CORETYPE", "")]).strip(),
+    }
+
+
+def git_state() -> dict[str, Any]:
+    """The commit of the source and whether its tree was dirty; nulls for a copy that git does not know."""
+    # An installed package may lie inside some other repository, which does not track it.
+    if _git("ls-files", "__init__.py") and (commit := _git("rev-parse", "--verify", "--quiet", "HEAD")):
+        return {"commit": commit, "dirty": bool(_git("status", "--porcelain"))}
+    origin = next((each.read_text("direct_url.json") for each in metadata.distributions(name="waitlab")), None)
+    commit = json.loads(origin or "{}").get("vcs_info", {}).get("commit_id")
+    return {"commit": commit, "dirty": False if commit else None}
+
+
+def _git(*arguments: str) -> str:
+    try:
+        command = ["git", "--no-optional-locks", *arguments]
+        done = subprocess.run(command, cwd=PACKAGE, capture_output=True, text=True, errors="replace", check=False)
+    except OSError:
+        return ""
+    return done.stdout.strip() if done.returncode == 0 else ""

@@ -1,0 +1,82 @@
+"""The record that a job writes of itself, and `provenance.json`, which gathers them."""
+
+import json
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from waitlab.core.errors import InputError
+
+FORMAT = 1
+PROVENANCE = "results/provenance.json"
+RECORDS = "results/cache/records"
+
+Record: TypeAlias = dict[str, Any]
+"""What made one file; docs/formats.md lists its keys."""
+
+
+class DamagedProvenance(InputError):
+    """There are results, but their provenance file is gone or cannot be read."""
+
+
+def record_path(first_output: str) -> Path:
+    """Where the job that writes `first_output` keeps the records of all its outputs."""
+    return Path(RECORDS, first_output.removeprefix("results/") + ".json")
+
+
+def job_records(folder: Path) -> dict[str, Record]:
+    """Each file's record, as its job wrote it. A damaged record counts as none, so that the job runs again."""
+    records: dict[str, Record] = {}
+    for path in sorted((folder / RECORDS).rglob("*.json")):
+        try:
+            records |= _checked(json.loads(path.read_bytes()))["files"]
+        except ValueError:
+            continue
+    return records
+
+
+def document(records: dict[str, Record], overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """The content of a provenance file. `overrides` are the config keys that the command line set."""
+    return {"format": FORMAT, "overrides": dict(overrides or {}), "files": dict(sorted(records.items()))}
+
+
+def gathered(records: dict[str, Record], overrides: Mapping[str, Any], planned: Collection[str]) -> dict[str, Any]:
+    """The provenance of the current folder. It forgets a file that was deleted and is no longer `planned`."""
+    wanted = set(planned)
+    return document({name: each for name, each in records.items() if name in wanted or Path(name).exists()}, overrides)
+
+
+def as_json(content: dict[str, Any]) -> str:
+    return json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def read_provenance(folder: Path) -> dict[str, Any]:
+    """The content of `folder`'s provenance file."""
+    try:
+        return _checked(json.loads((folder / PROVENANCE).read_bytes()))
+    except FileNotFoundError:
+        if (folder / "results").is_dir():
+            raise DamagedProvenance(f"{PROVENANCE} is missing, so every result is unrecorded") from None
+        raise InputError("there is no results/ here; run this in the folder that holds it") from None
+    except ValueError as error:
+        raise DamagedProvenance(f"{PROVENANCE} cannot be read: {error}") from None
+
+
+_SHAPE: dict[str, type] = {
+    **dict.fromkeys(("sha256", "rule", "command", "recipe"), str),
+    **dict.fromkeys(("parameters", "inputs", "modules", "packages", "git", "platform"), dict),
+}
+
+
+def _checked(content: Any) -> dict[str, Any]:
+    if not (isinstance(content, dict) and all(isinstance(content.get(key), dict) for key in ("files", "overrides"))):
+        raise ValueError("it is not a provenance file")
+    if content.get("format") != FORMAT:
+        raise ValueError(f"its format is {content.get('format')!r}, and this version of waitlab reads {FORMAT}")
+    for name, record in content["files"].items():
+        if not name.startswith("results/") or ".." in name.split("/"):
+            raise ValueError(f"it names {name!r}, which is outside results/")
+        for key, kind in _SHAPE.items():
+            if not (isinstance(record, dict) and isinstance(record.get(key), kind)):
+                raise ValueError(f"the record of {name} has no {key}")
+    return content

@@ -1,0 +1,49 @@
+"""The verdict on each number: do formula, simulation and print agree?"""
+
+import math
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from waitlab.simulation.estimates import Evidence
+
+COLUMNS = ("paper", "exhibit", "quantity", "published", "analytic", "simulated", "low", "high", "verdict")
+
+# A correct run may be flagged once in 1,000 seeds. Half of that is shared out among the rows (Bonferroni, which
+# holds however they are correlated); the rest is a margin for tails that are not quite Student's.
+RISK = 0.0005
+
+
+class Row(NamedTuple):
+    paper: str
+    exhibit: str
+    quantity: str
+    published: str
+    analytic: float | None
+    simulated: Evidence | None
+
+
+def judge(rows: Sequence[Row]) -> Iterator[tuple[Any, ...]]:
+    """The lines of the comparison. A number that is only simulated has no verdict; one only solved, no line."""
+    risk = RISK / max(sum(row.analytic is not None and row.simulated is not None for row in rows), 1)
+    for row in rows:
+        # No run of finite length can bear out an infinite mean.
+        simulated = None if row.analytic == math.inf else row.simulated
+        if simulated or (row.published and row.analytic is not None):
+            estimate = simulated.estimate() if simulated else (None, None, None)
+            yield (*row[:5], *estimate, _verdict(row.published, row.analytic, simulated, risk))
+
+
+def _verdict(published: str, analytic: float | None, simulated: Evidence | None, risk: float) -> str:
+    if analytic is None:
+        return ""
+    if simulated:
+        low, high = simulated.interval(risk)
+        if not low <= analytic <= high:
+            return "disagrees"
+    return "paper-differs" if published and not rounds_to(analytic, published) else "agrees"
+
+
+def rounds_to(value: float, printed: str) -> bool:
+    """Whether `value` is within half a unit of the last printed digit."""
+    return abs(value - float(printed)) <= 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent) * (1 + 1e-9)
