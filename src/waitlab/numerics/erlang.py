@@ -8,11 +8,22 @@ from waitlab.core.arrays import Floats
 from waitlab.numerics.special import poisson_mass
 
 
+def poisson_below(count: Floats, mean: Floats) -> Floats:
+    """P(Poisson(mean) < count)."""
+    below = np.asarray(special.gammaincc(count, mean))
+    # Here scipy stops its series too early, and is wrong by up to 1e-7. Kummer's function sums it to the end.
+    cut_short = (count > 2e5) & (abs(count - mean - 6 * np.sqrt(count)) < 2 * np.sqrt(count))
+    if cut_short.any():
+        c, a = (np.broadcast_to(each, below.shape)[cut_short] for each in (count, mean))
+        below[cut_short] = 1 - poisson_mass(c, a) * special.hyp1f1(1, c + 1, a)
+    return below
+
+
 def delay_probability(servers: ArrayLike, load: ArrayLike) -> tuple[Floats, Floats]:
     """Erlang's C and 1 − C, each to full relative accuracy, for an offered `load` below `servers`."""
     c, a = np.asarray(servers, dtype=float), np.asarray(load, dtype=float)
     all_busy = poisson_mass(c, a) * c / (c - a)
-    some_free = special.gammaincc(c, a)  # P(Poisson(a) < c)
+    some_free = poisson_below(c, a)
     return all_busy / (all_busy + some_free), some_free / (all_busy + some_free)
 
 

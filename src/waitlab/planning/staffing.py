@@ -49,7 +49,8 @@ def staff(
     arrivals, service, levels, *times = (array.ravel() for array in arrays)
     load = arrivals / service
     # Without abandonment the queue must be stable. With it, c servers still serve at most a share c/load.
-    too_few = np.maximum(np.ceil(levels * load * (1 - 1e-9)) - 1, 0) if name == "ErlangA" else np.floor(load)
+    # A load of 0.6/0.2 is 3, though in doubles it falls just short.
+    too_few = np.floor(levels * load * (1 - _ROUNDING) if name == "ErlangA" else load * (1 + 1e-15))
     _require_within_limit(too_few + 1, load)
 
     missed, allowed = _missed(name, model, bool(other)), (1 - levels) * (1 + _ROUNDING)
@@ -125,7 +126,7 @@ def _missed(name: str, model: Any, has_other: bool) -> Missed:
 def _fewest(missed: Missed, too_few: Floats, allowed: Floats, load: Floats, *times: Floats) -> Floats:
     """Step up from `too_few` in doubling strides until the target is met, then bisect."""
     low, high = too_few.copy(), np.full(len(load), math.inf)
-    stride = np.floor(load) - low + np.ceil(np.sqrt(load) / 2)
+    stride = np.maximum(np.floor(load) - low, 0) + np.ceil(np.sqrt(load) / 2)
     rows = np.arange(len(load))
     while len(rows):
         trial = np.minimum(low[rows] + stride[rows], np.floor((low[rows] + high[rows]) / 2))

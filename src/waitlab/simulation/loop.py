@@ -82,6 +82,10 @@ class Loop(ABC, Generic[M]):
         """The other results by name: `Estimate`s, and functions that give them."""
         return {}
 
+    def presented(self, distributions: dict[str, Any]) -> dict[str, Any]:
+        """The results that the `observed` distributions give. Override it where one was counted only as a means."""
+        return distributions
+
 
 def loop_module(model: Model) -> str:
     """The name of the module that simulates `model`; its `LOOP` is the loop's class."""

@@ -74,4 +74,4 @@ class Experiment:
             name: SimulatedDistribution(cells, totals[name], totals[f"{name}.sums"])
             for name, cells in self._cells.items()
         }
-        return Simulation(**distributions, **self.loop.results(totals), size=size)
+        return Simulation(**self.loop.presented(distributions), **self.loop.results(totals), size=size)

@@ -1,0 +1,87 @@
+"""Identical servers, first come first served, and customers who hang up."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from waitlab.core.arrays import Floats, as_numbers
+from waitlab.core.errors import InputError
+from waitlab.models.erlang_a import ErlangA
+from waitlab.simulation.compiled import kernel
+from waitlab.simulation.customers import CustomerLoop, State, Window, settling
+from waitlab.simulation.estimates import SHARE, Estimate, ratio
+from waitlab.simulation.exponentials import draw_exponential
+from waitlab.simulation.loop import Observed, Tally, Totals
+from waitlab.simulation.pool import occupy
+
+
+class ErlangALoop(CustomerLoop[ErlangA]):
+    replays = False
+
+    @property
+    def _typical(self) -> float:
+        return min(1 / (self.model.servers * self.model.service_rate), self.model.patience)
+
+    def observed(self) -> dict[str, Observed]:
+        # The second is infinite for those who hang up, so its cdf is the service level.
+        return {"wait": Observed(self._typical), "_until_served": Observed(self._typical)}
+
+    def warm_up(self) -> int:
+        model = self.model
+        load = model.arrival_rate / model.service_rate
+        # Hanging up empties any queue in a few mean patiences. Below load 1 the servers may do so sooner.
+        by_patience = math.ceil(12 * model.arrival_rate * model.patience + 20 * load + 100)
+        return min(by_patience, settling(load / model.servers, load)) if load < model.servers else by_patience
+
+    def pools(self) -> tuple[int, ...]:
+        return (self.model.servers,)
+
+    def draw(self, rng: np.random.Generator, fresh: Window) -> None:
+        draw_exponential(self.model.arrival_rate, rng, fresh.gap)
+        draw_exponential(self.model.service_rate, rng, fresh.work)
+        draw_exponential(1 / self.model.patience, rng, fresh.mark)
+
+    def serve(self, window: Window, horizon: float, state: State) -> int:
+        return _serve(window, state.clocks)
+
+    def observe(self, done: Window, tally: Tally) -> None:
+        tally.count("wait", done.wait)
+        tally.count("_until_served", done.note)
+        tally.add(arrived=len(done.note), gone=np.count_nonzero(done.note == math.inf))
+
+    def results(self, totals: Totals) -> dict[str, Estimate]:
+        return {"abandonment": ratio(totals["gone"], totals["arrived"], SHARE)}
+
+    def presented(self, distributions: dict[str, Any]) -> dict[str, Any]:
+        until_served = distributions["_until_served"]
+
+        def service_level(t: ArrayLike) -> Estimate:
+            """The share of all arrivals whose service starts within `t`."""
+            times = as_numbers(t, "t")
+            if (times < 0).any():
+                raise InputError(f"t is {times.min():g}, but it must be 0 or more")
+            # The histogram's last bin holds those who hung up: read no further than the one before.
+            level: Estimate = until_served.cdf(np.minimum(times, 2**27 * self._typical))
+            return level
+
+        return {"wait": distributions["wait"], "service_level": service_level}
+
+
+@kernel
+def _serve(window: Window, free: Floats) -> int:
+    """Later arrivals cannot change a customer's fate, so it is settled on arrival."""
+    arrival, work, patience, wait, until_served = window.arrival, window.work, window.mark, window.wait, window.note
+    for i in range(len(arrival)):
+        now = max(arrival[i], free[0])
+        offered = now - arrival[i]
+        if offered > patience[i]:
+            wait[i], until_served[i] = patience[i], np.inf
+        else:
+            wait[i] = until_served[i] = offered
+            occupy(free, now + work[i])
+    return len(arrival)
+
+
+LOOP = ErlangALoop
