@@ -1,5 +1,6 @@
 """The interface that every law and every exact result shares."""
 
+import bisect
 import math
 import numbers
 from abc import ABC, abstractmethod
@@ -117,10 +118,11 @@ class Distribution(ABC):
     def _quantile(self, level: float) -> float:
         from scipy.optimize import brentq  # Slow to import, and few callers get here.
 
-        for point, mass in sorted(self.atoms.items()):
-            reached = self.cdf(point)
-            if reached - mass < level <= reached:
-                return point
+        atoms = self.atoms
+        points = sorted(atoms)
+        index = bisect.bisect_left(points, level, key=self.cdf)
+        if index < len(points) and self.cdf(points[index]) - atoms[points[index]] < level:
+            return points[index]
 
         def excess(x: float) -> float:
             return float(self.cdf(x) - level if level < 0.5 else 1 - level - self.sf(x))

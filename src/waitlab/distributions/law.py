@@ -21,6 +21,14 @@ class Law(Parameters, Distribution):
     def _tail_transform(self, s: Complexes) -> Complexes:
         """(1 − lst(s))/s, without the cancellation at small s; no s is 0."""
 
+    @abstractmethod
+    def _excess_transform(self, s: Complexes) -> Complexes:
+        """(lst(s) − 1 + mean·s)/s², likewise. Near load 1 a queue's transforms hang on this small remainder."""
+
+    @abstractmethod
+    def _series(self, order: int, unit: float) -> Floats:
+        """E[(X/unit)^k]/k! for k from 0 to `order`; a fitting `unit` keeps high orders within a double."""
+
 
 def _a_law(value: Any) -> Law:
     if not isinstance(value, Law):

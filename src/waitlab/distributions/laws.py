@@ -12,7 +12,8 @@ from waitlab.core.arrays import Complexes, Floats
 from waitlab.core.errors import InputError
 from waitlab.core.parameters import MAX_PHASES, NonNegative, Positive, whole
 from waitlab.distributions.law import Law
-from waitlab.numerics.special import log1p, mean_decay, poisson_mass
+from waitlab.numerics import series
+from waitlab.numerics.special import exp_remainder, log1p, log_remainder, mean_decay, poisson_mass
 
 
 class _GammaFamily(Law):
@@ -42,6 +43,16 @@ class _GammaFamily(Law):
     def _tail_transform(self, s: Complexes) -> Complexes:
         shape, rate = self._shape_and_rate()
         return -np.expm1(-shape * log1p(s / rate)) / s
+
+    def _excess_transform(self, s: Complexes) -> Complexes:
+        shape, rate = self._shape_and_rate()
+        power = shape * log1p(s / rate)
+        return exp_remainder(power, 2) * (power / s) ** 2 + shape / rate**2 * log_remainder(s / rate)
+
+    def _series(self, order: int, unit: float) -> Floats:
+        shape, rate = self._shape_and_rate()
+        k = np.arange(order)
+        return np.append(1.0, (shape + k) / (k + 1) / (rate * unit)).cumprod()
 
     def _moment(self, k: int) -> float:
         shape, rate = self._shape_and_rate()
@@ -118,6 +129,12 @@ class Deterministic(Law):
     def _tail_transform(self, s: Complexes) -> Complexes:
         return -np.expm1(-s * self.value) / s
 
+    def _excess_transform(self, s: Complexes) -> Complexes:
+        return self.value**2 * exp_remainder(s * self.value, 2)
+
+    def _series(self, order: int, unit: float) -> Floats:
+        return series.constant(self.value / unit, order)
+
     def _moment(self, k: int) -> float:
         return self.value**k
 
@@ -157,11 +174,17 @@ class Uniform(Law):
 
     def _tail_transform(self, s: Complexes) -> Complexes:
         width = self.high - self.low
-        z = s * width
-        small = abs(z) < 0.5
-        series = np.polyval([1 / math.factorial(j + 2) for j in range(14, -1, -1)], -np.where(small, z, 0))
-        ramp = np.where(small, series, (1 - mean_decay(z)) / z)
-        return np.asarray(self.low * mean_decay(s * self.low) + np.exp(-s * self.low) * width * ramp)
+        ramp = width * exp_remainder(s * width, 2)
+        return np.asarray(self.low * mean_decay(s * self.low) + np.exp(-s * self.low) * ramp)
+
+    def _excess_transform(self, s: Complexes) -> Complexes:
+        low, width = self.low, self.high - self.low
+        mixed = low * mean_decay(s * low) * width * exp_remainder(s * width, 2)
+        return np.asarray(low**2 * exp_remainder(s * low, 2) + mixed + width**2 * exp_remainder(s * width, 3))
+
+    def _series(self, order: int, unit: float) -> Floats:
+        spread = series.constant((self.high - self.low) / unit, order) / np.arange(1, order + 2)
+        return series.product(series.constant(self.low / unit, order), spread)
 
     def _moment(self, k: int) -> float:
         return math.fsum(self.low**j * self.high ** (k - j) for j in range(k + 1)) / (k + 1)

@@ -1,6 +1,7 @@
 """Phase-type laws: the time until a Markov chain is absorbed."""
 
 import math
+from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from waitlab.core.arrays import Complexes, Floats
 from waitlab.core.errors import InputError
 from waitlab.core.parameters import MAX_PHASES, Positive, Probability, Real
 from waitlab.distributions.law import Law
+from waitlab.numerics.absorption import Absorption
 
 _ROUNDING = 1e-9  # How far a typed sum may be from 1, or a row's from 0, relatively.
 
@@ -67,6 +69,12 @@ class HyperExponential(Law):
     def _tail_transform(self, s: Complexes) -> Complexes:
         return np.asarray(sum(p / (rate + s) for p, rate in self._branches()))
 
+    def _excess_transform(self, s: Complexes) -> Complexes:
+        return np.asarray(sum(p / rate / (rate + s) for p, rate in self._branches()))
+
+    def _series(self, order: int, unit: float) -> Floats:
+        return np.asarray(sum(p * (rate * unit) ** -np.arange(order + 1.0) for p, rate in self._branches()))
+
     def _moment(self, k: int) -> float:
         return math.factorial(k) * math.fsum(p * (1 / rate) ** k for p, rate in self._branches())
 
@@ -106,51 +114,34 @@ class PhaseType(Law):
     def _phases(self) -> tuple[Floats, Floats]:
         return np.array(self.initial) / math.fsum(self.initial), np.array(self.generator)
 
-    def _at(self, x: Floats, reward: Floats) -> Floats:
-        """The mean `reward` of the phase at each time x; the last entry is the absorbed state's."""
-        from scipy.linalg import expm
-
-        initial, generator = self._phases()
-        whole = np.zeros((len(initial) + 1,) * 2)
-        whole[:-1] = np.column_stack([generator, self._exits()])
-        # The tail is nothing in doubles long before this, and expm's powers would overflow further out.
-        longest = 2000 * np.linalg.solve(-generator, np.ones(len(initial))).max()
-        return np.array([initial @ expm(whole * min(time, longest))[:-1] @ reward for time in x])
+    @cached_property
+    def _chain(self) -> Absorption:
+        return Absorption(*self._phases(), self._exits())
 
     def _cdf(self, x: Floats) -> Floats:
-        return self._at(x, np.append(np.zeros(len(self.initial)), 1))
+        return self._chain.reward(x, np.append(np.zeros(len(self.initial)), 1))
 
     def _sf(self, x: Floats) -> Floats:
-        return self._at(x, np.append(np.ones(len(self.initial)), 0))
+        return self._chain.reward(x, np.append(np.ones(len(self.initial)), 0))
 
     def _pdf(self, x: Floats) -> Floats:
-        return self._at(x, np.append(self._exits(), 0))
-
-    def _resolve(self, s: Complexes, reward: Floats) -> Complexes:
-        """initial · (sI − generator)⁻¹ · reward for each s, by one Schur form and back substitution."""
-        from scipy.linalg import schur
-
-        initial, generator = self._phases()
-        upper, basis = schur(generator, output="complex")
-        left, right = initial @ basis, basis.conj().T @ reward
-        values = np.empty_like(s)
-        for first in range(0, len(s), 4096):
-            part = s[first : first + 4096]
-            solved = np.empty((len(part), len(initial)), dtype=complex)
-            for i in reversed(range(len(initial))):
-                solved[:, i] = (right[i] + (solved[:, i + 1 :] * upper[i, i + 1 :]).sum(1)) / (part - upper[i, i])
-            values[first : first + 4096] = (solved * left).sum(1)
-        return values
+        return self._chain.reward(x, np.append(self._chain.exits, 0))
 
     def _lst(self, s: Complexes) -> Complexes:
-        return self._resolve(s, self._exits())
+        return self._chain.resolve(s, self._chain.exits)
 
     def _tail_transform(self, s: Complexes) -> Complexes:
-        return self._resolve(s, np.ones(len(self.initial)))
+        return self._chain.resolve(s, np.ones(len(self.initial)))
+
+    def _excess_transform(self, s: Complexes) -> Complexes:
+        return self._chain.resolve(s, self._chain.sojourns.sum(axis=1))
+
+    def _series(self, order: int, unit: float) -> Floats:
+        rows = [self._chain.initial]
+        for _ in range(order):
+            rows.append(rows[-1] @ self._chain.sojourns / unit)
+        return np.asarray(np.sum(rows, axis=1))
 
     def _moment(self, k: int) -> float:
-        initial, generator = self._phases()
-        column = np.ones(len(initial))
-        for order in range(1, k + 1):
-            column = np.asarray(order * np.linalg.solve(-generator, column), dtype=float)
-        return float(initial @ column)
+        unit = float(self._chain.sojourns.sum(axis=1).max())
+        return math.factorial(k) * float(self._series(k, unit)[k]) * unit**k

@@ -1,5 +1,7 @@
 """Special functions, in forms that keep their digits where scipy's or the textbook's do not."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
@@ -16,6 +18,26 @@ def mean_decay(z: Complexes) -> Complexes:
     """(1 − exp(−z))/z, the mean of exp(−zu) over u in (0, 1); it is 1 at z = 0."""
     tiny = abs(z) < 1e-100
     return np.where(tiny, 1, -np.expm1(-z) / np.where(tiny, 1, z))
+
+
+def exp_remainder(z: Complexes, order: int) -> Complexes:
+    """What is left of exp(−z) after `order` terms of its series, over (−z)^order; it is 1/order! at z = 0."""
+    small = abs(z) < 1
+    far = np.where(small, 1, z)
+    values = mean_decay(far)
+    for j in range(1, order):
+        values = (1 / math.factorial(j) - values) / far
+    values[small] = np.polyval([1 / math.factorial(j + order) for j in range(17, -1, -1)], -z[small])
+    return values
+
+
+def log_remainder(z: Complexes) -> Complexes:
+    """(z − log(1 + z))/z², which is 1/2 at z = 0."""
+    small = abs(z) < 0.25
+    far = np.where(small, 1, z)
+    values = np.asarray((1 - log1p(far) / far) / far)
+    values[small] = np.polyval([1 / j for j in range(28, 1, -1)], -z[small])
+    return values
 
 
 def log_poisson_mass(count: ArrayLike, mean: ArrayLike) -> Floats:

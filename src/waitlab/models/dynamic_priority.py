@@ -1,0 +1,157 @@
+"""Two classes under dynamic priority (Sarhangian and Balcıoğlu, section 3)."""
+
+import math
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from waitlab.core.arrays import Complexes
+from waitlab.core.errors import NotSolvedError, require_stable
+from waitlab.core.parameters import NonNegativeOrInfinite, Positive, Servers
+from waitlab.distributions.base import Distribution
+from waitlab.distributions.law import AnyLaw, Law
+from waitlab.distributions.laws import Exponential
+from waitlab.distributions.piecewise import Piece, PiecewiseExponential
+from waitlab.models.base import Model
+from waitlab.models.dynamic_priority_waits import HighWait, Sometimes
+from waitlab.models.passage.fixed_cutoff import FixedCutoff
+from waitlab.models.passage.moments import survival_transform
+from waitlab.models.passage.process import Process
+from waitlab.models.passage.sharpness import Sharpness
+from waitlab.models.passage.starts import start_at, workload
+from waitlab.numerics.erlang import delay_probability
+from waitlab.numerics.inversion import invert
+
+
+class DynamicPriority(Model):
+    """A free server takes whoever has waited longest, counting class 1 as having waited `head_start` more."""
+
+    high_arrival_rate: Positive
+    """Poisson arrivals of class 1 per unit of time."""
+    low_arrival_rate: Positive
+    """Poisson arrivals of class 2 per unit of time."""
+    head_start: NonNegativeOrInfinite
+    """Class 1's head start u: 0 is first come first served, inf is static priority."""
+    service: AnyLaw
+    """The law of class 1's service times."""
+    low_service: AnyLaw | None = None
+    """The law of class 2's service times, if it is not the same."""
+    servers: Servers = 1
+    """The number of servers."""
+
+    def _check(self) -> None:
+        load = float(f"{self._queue.inflow:.14g}")  # In doubles 49 × (1/49) is below 1.
+        require_stable(load, self.servers, "the sum of each class's arrival rate × mean service", "servers")
+
+    @cached_property
+    def low_wait(self) -> Distribution:
+        """Class 2's time from arrival to the start of service (Corollary 1)."""
+        if self._capacity is None:
+            self._require_one_server("low_wait")
+            passage = FixedCutoff(self._high_work, workload(self._queue), self.head_start)
+            return Sometimes(self._queue.inflow, -self._queue.mean, passage)
+        if not self.head_start:
+            return self._exponential_wait(self._spare)
+        # While all servers are busy they act as one of rate cμ.
+        high_work = Process(-1.0, jumps=((self.high_arrival_rate, Exponential(rate=self._capacity)),))
+        return Sometimes(
+            *self._delayed, FixedCutoff(high_work, start_at(Exponential(rate=self._spare)), self.head_start)
+        )
+
+    @cached_property
+    def mean_high_wait(self) -> float:
+        """Class 1's mean wait."""
+        if self._capacity is not None:
+            return self.high_wait.mean()
+        self._require_one_server("mean_high_wait")
+        queue, high_work, start = self._queue, self._high_work, workload(self._queue)
+        if math.isinf(self.head_start):
+            return queue.spread / 2 / -high_work.mean
+        if not self.head_start:
+            return queue.inflow * start.mean
+        low_load = self.low_arrival_rate * self._low_law.mean()
+        sharpness = Sharpness(high_work, start)
+
+        def transform(q: Complexes) -> Complexes:
+            # Work is conserved, so equation 17 gives E[W1] = E[V] − ρ2·∫ P(τ > t) dt over (0, u).
+            return (start.mean - low_load * survival_transform(high_work, start, q)) / q
+
+        mean = invert(
+            transform,
+            np.array([self.head_start]),
+            1e-14 * start.mean,
+            relative=1e-9,
+            stride=4,
+            damping=32,
+            min_terms=sharpness.min_terms(self.head_start),
+            last_resort=10,
+        )
+        return queue.inflow * float(mean[0])
+
+    @cached_property
+    def high_wait(self) -> Distribution:
+        """Class 1's time from arrival to the start of service."""
+        if self._capacity is None:
+            raise NotSolvedError(
+                "high_wait has an exact result only if both classes have the same exponential service; use simulate"
+            )
+        if not self.head_start:
+            return self._exponential_wait(self._spare)
+        if math.isinf(self.head_start):
+            return self._exponential_wait(self._spare + self.low_arrival_rate)
+        delayed = HighWait(self.high_arrival_rate, self.low_arrival_rate, self._spare, self.head_start)
+        return Sometimes(*self._delayed, delayed)
+
+    @property
+    def _low_law(self) -> Law:
+        return self.low_service or self.service
+
+    @property
+    def _high_work(self) -> Process:
+        return Process(-1.0, jumps=((self.high_arrival_rate, self.service),))
+
+    @cached_property
+    def _queue(self) -> Process:
+        """The net input of work to a single server."""
+        if self._low_law == self.service:
+            return Process(-1.0, jumps=((self.high_arrival_rate + self.low_arrival_rate, self.service),))
+        return Process(-1.0, jumps=(*self._high_work.jumps, (self.low_arrival_rate, self._low_law)))
+
+    @cached_property
+    def _service_rate(self) -> float | None:
+        """μ, if both classes have the same exponential service, however it is written."""
+        rates = set()
+        for law in (self.service, self._low_law):
+            phases = law._phases()
+            if phases is None:
+                return None
+            rates |= set((-phases[1].sum(axis=1)).tolist())
+        return rates.pop() if len(rates) == 1 else None
+
+    @property
+    def _capacity(self) -> float | None:
+        return None if self._service_rate is None else self.servers * self._service_rate
+
+    @property
+    def _spare(self) -> float:
+        """cμ − λ. Near load 1 it is a small difference, so round only once."""
+        capacity = self.servers * Fraction(self._service_rate or 0)
+        return float(capacity - Fraction(self.high_arrival_rate) - Fraction(self.low_arrival_rate))
+
+    @property
+    def _delayed(self) -> tuple[float, float]:
+        """The chances that all servers are busy, and that one is free."""
+        busy, free = delay_probability(self.servers, self._queue.inflow)
+        return float(busy), float(free)
+
+    def _exponential_wait(self, rate: float) -> Distribution:
+        busy, free = self._delayed
+        return PiecewiseExponential({0: free}, [Piece(0, math.inf, busy, rate)])
+
+    def _require_one_server(self, result: str) -> None:
+        if self.servers > 1:
+            raise NotSolvedError(
+                f"{result} has an exact result for several servers only if both classes have the same exponential "
+                "service; use simulate"
+            )

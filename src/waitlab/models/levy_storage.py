@@ -1,0 +1,75 @@
+"""A store with a Lévy net input that is cut off (Sarhangian and Balcıoğlu, section 2)."""
+
+import math
+from functools import cached_property
+from typing import Annotated, Any
+
+from pydantic import TypeAdapter, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
+
+from waitlab.core.errors import InputError, require_stable
+from waitlab.core.parameters import NonNegative, NonNegativeOrInfinite
+from waitlab.distributions.base import Distribution
+from waitlab.distributions.law import Law
+from waitlab.distributions.laws import Deterministic, Exponential
+from waitlab.distributions.levy import AnyInput, Brownian, CompoundPoisson, parts_of
+from waitlab.distributions.piecewise import PiecewiseExponential
+from waitlab.models.base import Model
+from waitlab.models.passage.exponential_cutoff import ExponentialCutoff
+from waitlab.models.passage.fixed_cutoff import FixedCutoff
+from waitlab.models.passage.process import Process
+from waitlab.models.passage.starts import start_at
+
+
+def _number_or(kind: type[Law], number: Any, name: str) -> WrapValidator:
+    """The check for a field that takes a number or a law, with one message for both."""
+
+    def check(value: Any, _: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return value if isinstance(value, kind) else TypeAdapter(number).validate_python(value)
+        except ValidationError as error:
+            raise ValueError(f"{error.errors()[0]['ctx']['error']}, or {name}") from None
+
+    return WrapValidator(check)
+
+
+class LevyStorage(Model):
+    """A level moves by a net input until a cutoff, and drains at unit speed from then on."""
+
+    net_input: AnyInput
+    """A Brownian or CompoundPoisson input, or a sum or list of them."""
+    cutoff: Annotated[float | Exponential, _number_or(Exponential, NonNegativeOrInfinite, "an Exponential law")]
+    """The time u at which the input stops: a number, inf for never, or an Exponential law."""
+    start: Annotated[float | Law, _number_or(Law, NonNegative, "a law")]
+    """The level x at time 0: a number or a law."""
+
+    def _check(self) -> None:
+        process = self._process
+        if not process.variance and process.drift >= 0:
+            raise InputError(
+                f"net_input has the drift {process.drift:g} and no volatility, so it never falls; "
+                "its drift must be below 0"
+            )
+        if self.cutoff == math.inf:
+            inflow, outflow = process.inflow + max(process.drift, 0), max(-process.drift, 0)
+            # The factor allows for rounding: in doubles 49 × (1/49) is below 1.
+            require_stable(inflow * (1 + 1e-14), outflow, "net_input's mean inflow", "its outflow (as cutoff is inf)")
+
+    @cached_property
+    def _process(self) -> Process:
+        parts = parts_of(self.net_input)
+        return Process(
+            drift=math.fsum(part.drift for part in parts),
+            variance=math.fsum(part.volatility**2 for part in parts if isinstance(part, Brownian)),
+            jumps=tuple((part.rate, part.jumps) for part in parts if isinstance(part, CompoundPoisson)),
+        )
+
+    @cached_property
+    def passage_time(self) -> Distribution:
+        """The time at which the level first reaches 0 (Theorem 1)."""
+        if self.start == 0:
+            return PiecewiseExponential({0: 1}, [])
+        if self.cutoff == 0 or self._process == Process(drift=-1):
+            return self.start if isinstance(self.start, Law) else Deterministic(value=self.start)
+        if isinstance(self.cutoff, Exponential):
+            return ExponentialCutoff(self._process, start_at(self.start), self.cutoff.rate)
+        return FixedCutoff(self._process, start_at(self.start), self.cutoff)

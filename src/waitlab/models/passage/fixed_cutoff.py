@@ -1,0 +1,180 @@
+"""Theorem 1: the input is cut off at a fixed time u, which may be 0 or infinite.
+
+Up to u, T is τ. Past u it is u + Z, so its law there is that of the level Z of the paths that have not ended.
+Inverting equation 4 as it stands would run across the kink at u.
+"""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from waitlab.core.arrays import Complexes, Floats
+from waitlab.core.errors import AccuracyError
+from waitlab.distributions.laws import Uniform
+from waitlab.models.passage import moments
+from waitlab.models.passage.base import Passage
+from waitlab.models.passage.lattice import Atoms, Boxes, atoms_of
+from waitlab.models.passage.moments import Moment
+from waitlab.models.passage.process import Process
+from waitlab.models.passage.starts import Box, Start
+from waitlab.numerics.double_inversion import DividedDifference
+from waitlab.numerics.inversion import past_a_kink
+from waitlab.numerics.special import mean_decay
+
+_MAX_TERMS = 48 << 11
+
+
+class _Paths:
+    """The paths of `process` from `start`, until the time `cutoff`."""
+
+    def __init__(self, process: Process, start: Start, cutoff: float) -> None:
+        self.process, self.start, self._cutoff = process, start, cutoff
+        self.at_cutoff = DividedDifference(self.ending, cutoff)
+
+    def ending(self, q: Complexes) -> Complexes:
+        """g(q) = v(ψ(q)), equation 12; with no time left to run, the level just drains."""
+        return self.start.transform(self.process.inverse(q) if self._cutoff else q)
+
+    def level(self, s: Complexes, terms: int) -> Complexes:
+        """E[exp(−sZ); τ > u], whose transform in u is (v(s) − g(q))/(q − φ(s))."""
+        return self.at_cutoff(self.start.transform(s), self.process.exponent(s), terms)
+
+
+class FixedCutoff(Passage):
+    """T when the input stops at the time `cutoff`."""
+
+    def __init__(self, process: Process, start: Start, cutoff: float) -> None:
+        self._cutoff = cutoff
+        # Without a Brownian part nothing can end before the least start has drained. Begin from there.
+        drained = 0.0 if process.variance else start.least / -process.drift
+        self._skipped = min(drained, cutoff)
+        self._left = cutoff - self._skipped
+        super().__init__(process, start, drained if self._left else start.least + cutoff * (1 + process.drift))
+        rest = start if process.variance and cutoff else replace(start, least=0.0)
+        self._paths = _Paths(process, rest.after(process, self._skipped), self._left)
+
+    @property
+    def _unit(self) -> float:
+        spread = math.sqrt(self._process.spread * min(self._cutoff, self._start.mean))
+        return self._start.mean + spread + self._sharpness.scale
+
+    def _find_atoms(self) -> Atoms:
+        return atoms_of(self._process.lattice(), self._start.least, self._cutoff)
+
+    def _sharp_paths(self, atom: bool, boxes: list[Box]) -> _Paths:
+        """The paths with jumps of fixed sizes only, from the start's atom and from `boxes`."""
+
+        def lst(s: Complexes) -> Complexes:
+            parts = (h * (high - low) * np.exp(-s * low) * mean_decay(s * (high - low)) for low, high, h in boxes)
+            return sum(parts, np.full_like(s, atom))
+
+        lattice = self._process.lattice()
+        return _Paths(lattice, replace(self._start, least=0.0, lst=lst).after(lattice, self._skipped), self._left)
+
+    def _at(self, times: Floats, density: bool) -> Floats:
+        late = (times >= self._cutoff if density else times > self._cutoff) & (self._left > 0)
+        values = np.zeros(len(times))
+        atoms = self._sharp_paths(atom=True, boxes=[]).ending
+        values[~late] = self._inverted(self._paths.ending, atoms, times[~late], density)
+        if late.any() and not self._always_ends_early:
+            values[late] = self._past_cutoff(times[late], density)
+        return values
+
+    @cached_property
+    def _always_ends_early(self) -> bool:
+        """Whether P(τ > u) is below 1e-13; the bound on the mean implies it."""
+        return moments.rarely_lasts(self._process, self._start, self._cutoff, 1)
+
+    @cached_property
+    def _boxes(self) -> list[Box]:
+        """Where the density of the level jumps: the start's, or that which one uniform jump gives a fixed start."""
+        if self._process.variance or not Boxes.can_follow(self._process.lattice(), self._cutoff):
+            return []
+        uniform = [(rate, law) for rate, law in self._process.jumps if isinstance(law, Uniform) and self._has_atoms]
+        jumped = [Box(law.low, law.high, rate * self._skipped / (law.high - law.low)) for rate, law in uniform]
+        return [*self._start.boxes, *jumped]
+
+    @cached_property
+    def _sharp(self) -> _Paths | None:
+        atom = self._atoms.reach == math.inf
+        return self._sharp_paths(atom, self._boxes) if atom or self._boxes else None
+
+    def _past_cutoff(self, times: Floats, density: bool) -> Floats:
+        """The law of Z. The sharp paths are taken from the transform and added back in time."""
+
+        def smooth(s: Complexes, terms: int) -> Complexes:
+            points = np.append(s, 1e-30 / (self._unit + self._cutoff))  # The last stands for 0.
+            rest = self._paths.level(points, terms) - (self._sharp.level(points, terms) if self._sharp else 0)
+            return rest[:, :-1] if density else (rest[:, -1:] - rest[:, :-1]) / s
+
+        levels, least = times - self._cutoff, self._start.least
+        values = self._sharpness.invert_twice(smooth, self._left, levels, density)
+        if self._boxes:
+            raised = [Box(least + low, least + high, height) for low, high, height in self._boxes]
+            boxes = Boxes(self._process.lattice(), raised, self._cutoff)
+            values += [boxes.at(level, density) for level in levels.tolist()]
+        return values + self._atoms.above(times) if self._atoms.reach == math.inf and not density else values
+
+    def _lst(self, s: Complexes) -> Complexes:
+        with np.errstate(all="ignore"):
+            # ψ is continuous up to the imaginary axis, but is found only to the right of it.
+            s = s + 1e-30 * abs(s)
+            values = self._paths.ending(s)
+            cut = np.flatnonzero(s.real * self._left < 700) if 0 < self._left < math.inf else []
+            if len(cut) and not self._always_ends_early:
+                values[cut] += [self._gain(each, ending) for each, ending in zip(s[cut], values[cut], strict=True)]
+            return values * np.exp(-s * self._delay)
+
+    def _gain(self, s: complex, ending: complex) -> complex:
+        """Equation 4 less g(s): on the paths that last until u, T is u + Z in place of u + (τ − u)."""
+        point, shift = np.array([s]), np.exp(-s * self._left)
+        heights = np.append(self._paths.start.transform(point), ending)
+        poles = np.append(self._process.exponent(point), s)
+        swings = 2 * abs(poles.imag).max() * self._left
+        fewest = min(max(swings, float(self._sharpness.min_terms(self._left))), _MAX_TERMS)
+        tolerance = 1e-13 + 1e-9 * abs(1 - ending)
+        terms = 48
+        while True:
+            if terms >= fewest:
+                sums = shift * (self._paths.at_cutoff(heights, poles, terms) @ [1, -1])
+                if abs(sums - sums[0]).max() <= tolerance:
+                    return complex(sums[0])
+                if terms >= _MAX_TERMS:
+                    break
+            terms *= 2
+        value, error = past_a_kink(sums, terms)
+        if not error <= (1e-6 if self._sharpness.is_rough else 1e-8):
+            raise AccuracyError(f"the transform could not be computed at s = {s:g}")
+        return complex(value)
+
+    @cached_property
+    def _is_free(self) -> bool:
+        """Whether the level is all but sure to last until the cutoff."""
+        if not self._left or math.isinf(self._cutoff):
+            return not self._left
+        return moments.rarely_passes(self._process, self._start, self._cutoff)
+
+    def _is_uncut(self, k: int) -> bool:
+        return math.isinf(self._cutoff) or moments.rarely_lasts(self._process, self._start, self._cutoff, k)
+
+    def _scaled_moment(self, k: int) -> Moment:
+        process, unit = self._process, self._unit
+        if self._is_free:
+            start = replace(self._start, least=self._start.least - self._delay)
+            return Moment(float(moments.free_series(process, start, self._cutoff, k, unit)[k]))
+        if self._is_uncut(k):
+            return Moment(float(moments.uncut_series(process, self._paths.start, k, unit)[k]))
+        return moments.fixed_cutoff_moment(process, self._paths.start, self._left, k, unit, self._sharpness)
+
+    def _moment(self, k: int) -> float:
+        return self._unscaled_moment(k, self._delay)
+
+    def _var(self) -> float:
+        process, start = self._process, self._start
+        if self._is_free:
+            return start.variance + self._cutoff * process.spread
+        if self._is_uncut(2):
+            return (start.variance + start.mean * process.spread / -process.mean) / process.mean**2
+        return super()._var()

@@ -1,0 +1,167 @@
+"""The paths with jumps of fixed sizes only, followed in time. They hold all atoms of T and its sharpest kinks.
+
+Kendall's identity gives the paths that end before the cutoff. The others are those of the free process, less the
+ones that have been to 0 on the way (Seal's formula).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from waitlab.core.arrays import Floats
+from waitlab.core.errors import AccuracyError
+from waitlab.models.passage.process import Process
+from waitlab.models.passage.starts import Box
+from waitlab.numerics.decimals import tidy
+from waitlab.numerics.special import log_poisson_mass, poisson_mass
+
+MAX_ATOMS = 1 << 20
+_MAX_PAIRS = 100_000_000
+_MAX_PANELS = 60_000
+_NEGLIGIBLE = 1e-17
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+
+
+class Atoms(NamedTuple):
+    """Rising `times` and their `masses`. Beyond `reach` there are more, but too light to tell from a density."""
+
+    times: Floats
+    masses: Floats
+    reach: float = math.inf
+
+    def above(self, times: Floats) -> Floats:
+        return np.append(self.masses[::-1].cumsum()[::-1], 0.0)[np.searchsorted(self.times, times, side="right")]
+
+
+def atoms_of(lattice: Process, start: float, cutoff: float, cutoff_rate: float = 0.0) -> Atoms:
+    """The atoms of T from a fixed `start`, with a fixed `cutoff` or, if that is infinite, an exponential one."""
+    speed = -lattice.drift
+    rates, sizes = np.array([(rate, law.mean()) for rate, law in lattice.jumps]).reshape(-1, 2).T
+    enough = _most_jumps(rates * cutoff)
+    shape = _most_jumps(rates * min(cutoff, start / speed)) if lattice.mean < 0 or cutoff_rate else enough
+    while True:
+        if shape.prod() > MAX_ATOMS:
+            raise _too_many()
+        counts = np.indices([*shape.astype(int), 1]).reshape(len(rates) + 1, -1)[:-1].T
+        added = counts @ sizes
+        times = (start + added) / speed
+        ended = start / (start + added) * _chance(counts, times, rates, lattice.killing + cutoff_rate)
+        rim = (counts >= shape * 0.75).any(axis=1)
+        complete = (shape >= enough).all() or ended[rim].sum() < 1e-15
+        wider = np.minimum(2 * shape, enough)
+        if complete or wider.prod() > MAX_ATOMS:
+            break
+        shape = wider
+    reach = math.inf if complete else (start + (shape * sizes).min()) / speed
+    if not complete and ended[rim].max() > 1e-6:
+        raise _too_many()
+    if math.isfinite(cutoff):
+        early = times <= cutoff
+        masses = np.where(early, ended, 0.0)
+        if (shape >= enough).all():
+            masses[~early] = _cut_off(lattice, counts[~early], counts[early], times[early], ended[early], cutoff)
+        times = np.where(early, times, start + added + cutoff * (1 - speed))
+    elif cutoff_rate and speed == 1:
+        masses = ended + _cut_off_at_random(lattice, counts, ended, [*shape.astype(int), 1], cutoff_rate)
+    else:
+        masses = ended
+    kept = masses > _NEGLIGIBLE
+    points, place = np.unique(np.where(added > 0, tidy(times), times)[kept], return_inverse=True)
+    return Atoms(points, np.bincount(place, masses[kept]).astype(float), reach)
+
+
+def _most_jumps(mean: Floats) -> Floats:
+    """A Poisson count reaches this with a chance below 1e-20."""
+    return np.ceil(mean + 10 * np.sqrt(mean) + 32)
+
+
+def _too_many() -> AccuracyError:
+    return AccuracyError(
+        f"the passage time has too many atoms to list (the limit is {MAX_ATOMS:,}); use simulate instead"
+    )
+
+
+def _chance(counts: Floats, times: Floats | float, rates: Floats, killing: float) -> Floats:
+    """The chance of exactly `counts` jumps of each size in `times`, and of no other."""
+    logs = log_poisson_mass(counts.clip(0), np.multiply.outer(times, rates)).sum(axis=-1) - killing * times
+    return np.where((counts >= 0).all(axis=-1), np.exp(logs), 0.0)
+
+
+def _cut_off(lattice: Process, counts: Floats, early: Floats, times: Floats, masses: Floats, cutoff: float) -> Floats:
+    """The chance of `counts` jumps by the cutoff, without a visit to 0 at one of the `early` counts."""
+    rates = np.array([rate for rate, _ in lattice.jumps])
+    chances = _chance(counts, cutoff, rates, lattice.killing)
+    late, ended = np.flatnonzero(chances > _NEGLIGIBLE), masses > _NEGLIGIBLE
+    if len(late) * ended.sum() > _MAX_PAIRS:
+        raise _too_many()
+    for i in late:
+        chances[i] -= masses[ended] @ _chance(counts[i] - early[ended], cutoff - times[ended], rates, lattice.killing)
+    return chances
+
+
+def _cut_off_at_random(lattice: Process, counts: Floats, ended: Floats, shape: list[int], rate: float) -> Floats:
+    """The same for an exponential cutoff. It has no memory, so the paths to take away form a convolution."""
+    total = rate + lattice.killing + lattice.rate
+    shares = np.array([each for each, _ in lattice.jumps]) / total
+    ways = special.gammaln(counts.sum(axis=1) + 1) - special.gammaln(counts + 1).sum(axis=1)
+    free = rate / total * np.exp(ways + counts @ np.log(shares))
+    padded, axes = [2 * size for size in shape], range(len(shape))
+    spectra = [np.fft.rfftn(each.reshape(shape), padded, axes) for each in (free, ended)]
+    visited = np.fft.irfftn(spectra[0] * spectra[1], padded, axes)[tuple(map(slice, shape))].ravel()
+    return np.asarray(np.where(free - visited > 1e-15, free - visited, 0.0))
+
+
+class Boxes:
+    """The level at the cutoff, on the paths that start within `boxes` and have jumps of one size at most."""
+
+    def __init__(self, lattice: Process, boxes: list[Box], cutoff: float) -> None:
+        self._boxes, self._cutoff, self._speed = boxes, cutoff, -lattice.drift
+        self._rate, self._alive = lattice.rate, math.exp(-lattice.killing * cutoff)
+        self._size = lattice.jumps[0][1].mean() if lattice.jumps else 0.0
+
+    @staticmethod
+    def can_follow(lattice: Process, cutoff: float) -> bool:
+        panels = sum(cutoff * (rate - lattice.drift / law.mean()) for rate, law in lattice.jumps)
+        return len(lattice.jumps) <= 1 and panels <= _MAX_PANELS
+
+    def at(self, level: float, density: bool) -> float:
+        """P(Z > level, τ > u) on these paths, or its `density`."""
+        rate, size, speed, cutoff = self._rate, self._size, self._speed, self._cutoff
+        counts = np.arange(float(_most_jumps(np.array(rate * cutoff))))
+        starts = level + speed * cutoff - size * counts
+        free = sum(
+            height * (((low <= starts) & (starts < high)) if density else high - starts.clip(low, high))
+            for low, high, height in self._boxes
+        )
+        value = float((poisson_mass(counts, rate * cutoff) * free).sum())
+        if not rate:
+            return self._alive * value
+        # From 0 with the time `left` to go, this many jumps end at `level` exactly.
+        needed = np.arange(math.floor(level / size) + 1, (level + speed * cutoff) / size, dtype=float)
+        left = ((needed * size - level) / speed).clip(0, cutoff)
+        if density:
+            return self._alive * (
+                value - float(self._ending(cutoff - left) @ poisson_mass(needed, rate * left)) / speed
+            )
+        corners = [np.arange(edge, speed * cutoff, size) / speed for box in self._boxes for edge in box[:2]]
+        edges = np.unique(np.concatenate([*corners, cutoff - left, np.linspace(0, cutoff, int(rate * cutoff) + 2)]))
+        halves = np.diff(edges)[:, None] / 2
+        times = edges[:-1, None] + halves * (1 + _NODES)
+        rises = special.gammainc(
+            np.floor((level + speed * (cutoff - times)) / size) + 1, rate * (cutoff - times).clip(0)
+        )
+        return self._alive * (value - float((self._ending(times) * rises * halves * _WEIGHTS).sum()))
+
+    def _ending(self, times: Floats) -> Floats:
+        """The density of τ, by Kendall's identity; its sum over the numbers of jumps telescopes."""
+
+        def weight_above(edge: float) -> Floats:
+            most = np.floor((self._speed * times - edge) / self._size)
+            up_to = [
+                np.where(n >= 0, special.gammaincc(n.clip(0) + 1, self._rate * times), 0) for n in (most, most - 1)
+            ]
+            return np.asarray(self._speed * up_to[0] - self._rate * self._size * up_to[1])
+
+        return np.asarray(sum(height * (weight_above(low) - weight_above(high)) for low, high, height in self._boxes))
