@@ -9,6 +9,7 @@ import numpy as np
 from waitlab.core.arrays import Complexes, Floats
 from waitlab.core.errors import AccuracyError, InputError
 from waitlab.distributions.base import Distribution
+from waitlab.numerics.inversion import DAMPING
 from waitlab.numerics.octaves import SharedInversion
 
 MAX_THRESHOLD = 20_000
@@ -52,9 +53,11 @@ class TaggedWait(Distribution):
             return (x / self._step).clip(_SOONEST, _LATEST)
 
     def _sf(self, x: Floats) -> Floats:
-        tail = np.full(len(x), self._delayed)
         t = self._steps(x[x > 0])
-        tail[x > 0] = self._inversion.invert(t, np.full(len(t), 2e-9), lambda s, value: (self._delayed - value) / s)
+        started = self._inversion.invert(t, np.full(len(t), 2e-9), lambda s, value: value / s)
+        # The series adds exp(−DAMPING) times a later value of the cdf. Take off its limit, so that the tail ends at 0.
+        tail = np.full(len(x), self._delayed)
+        tail[x > 0] -= started - self._delayed / math.expm1(DAMPING)
         return tail.clip(0, self._delayed)
 
     def _cdf(self, x: Floats) -> Floats:
@@ -62,7 +65,8 @@ class TaggedWait(Distribution):
 
     def _pdf(self, x: Floats) -> Floats:
         t = self._steps(x)
-        return self._inversion.invert(t, 1e-7 / np.maximum(t, 1), lambda s, value: value).clip(0) / self._step
+        density = self._inversion.invert(t, 1e-7 / np.maximum(t, 1), lambda s, value: value)
+        return np.asarray(density.clip(0) / self._step)
 
     def _lst(self, s: Complexes) -> Complexes:
         scaled = np.where(abs(s) < 1e100 / self._step, s, 1e100 / self._step) * self._step

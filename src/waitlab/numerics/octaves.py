@@ -26,7 +26,7 @@ class SharedInversion:
     def invert(self, times: Floats, tolerance: Floats, adapt: Callable[[Complexes, Complexes], Complexes]) -> Floats:
         """f at the positive `times`, where `adapt(s, transform(s))` is the Laplace transform of f.
 
-        Each point doubles its own number of terms until three tapers agree within its `tolerance`.
+        Each point takes more terms until they die out, or three tapers agree, within its own `tolerance`.
         """
         values = np.empty(len(times))
         ends = np.ldexp(1.0, np.frexp(times)[1])
@@ -37,7 +37,7 @@ class SharedInversion:
                 if terms > _MAX_TERMS or not np.isfinite(series).all():
                     raise AccuracyError("the transform cannot be inverted to the promised accuracy; use simulate")
                 values[unsure], error = _sum(series, times[unsure] / end)
-                unsure, terms = unsure[error > tolerance[unsure]], 2 * terms
+                unsure, terms = unsure[error > tolerance[unsure]], terms * 3 // 2
         return values
 
     def _line(self, end: float, terms: int) -> tuple[Complexes, Complexes]:
@@ -49,15 +49,17 @@ class SharedInversion:
 
 
 def _sum(series: Complexes, fractions: Floats) -> tuple[Floats, Floats]:
-    """The tapered Fourier series at these fractions of its half-period, and an estimate of its error."""
+    """The Fourier series at these fractions of its half-period, and an estimate of its error."""
     terms = len(series)
     k = np.arange(terms)
-    sums = np.empty((3, len(fractions)))
+    # The terms of a narrow, smooth bump die out long before tapers would agree on their sum.
+    last_quarter = abs(series[-terms // 4 :]).sum() * np.exp(DAMPING / 2 * fractions)
+    sums = np.empty((4, len(fractions)))
     step = max(1, _BATCH // terms)
     for first in range(0, len(fractions), step):
         x = fractions[first : first + step, None]
         waves = (series * np.where(k, 1, 0.5) * np.exp((DAMPING / 2 + 1j * np.pi * k) * x)).real
-        sums[:, first : first + step] = [
-            (waves[:, :n] * taper(n)).sum(1) for n in (terms, terms * 5 // 6, terms * 2 // 3)
-        ]
-    return sums[0], abs(sums - sums[0]).max(0)
+        tapered = [(waves[:, :n] * taper(n)).sum(1) for n in (terms, terms * 5 // 6, terms * 2 // 3)]
+        sums[:, first : first + step] = [waves.sum(1), *tapered]
+    spread = abs(sums[2:] - sums[1]).max(0)
+    return np.where(10 * last_quarter < spread, sums[0], sums[1]), np.minimum(10 * last_quarter, spread)

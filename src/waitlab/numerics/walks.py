@@ -13,7 +13,7 @@ import numpy as np
 from waitlab.core.arrays import Complexes, Floats
 from waitlab.numerics.special import log1p
 
-_BATCH = 1 << 13
+_BATCH = 1 << 11
 
 
 class Marks(NamedTuple):
