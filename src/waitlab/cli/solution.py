@@ -167,7 +167,7 @@ class Solution:
             for point in np.linspace(least, top, 14)[1:].tolist():
                 estimate = observed.cdf(point)
                 if estimate.high - estimate.low < 1:
-                    yield "simulated", "simulated", point, *estimate
+                    yield "simulated", "simulated", point, estimate.value, estimate.low, estimate.high
 
 
 def _atom(point: float, law: Any) -> Any:

@@ -70,7 +70,6 @@ def draw_curves(figure: Figure, data: Data, panels: Sequence[Panel], columns: in
 def draw_panel(axes: Axes, data: Data, panel: Panel, names: Sequence[str]) -> None:
     """Draw one panel's curves. A series takes its style from its place in `names`."""
     for index, name in enumerate(names):
-        style = series_style(index)
         exact = data.where(panel=panel.name, series=name, source="analytic")
         if exact.rows:
             _draw_exact(axes, exact.column("x"), exact.column("y"), panel, index)
@@ -81,7 +80,7 @@ def draw_panel(axes: Axes, data: Data, panel: Panel, names: Sequence[str]) -> No
                 points.column("x"),
                 y,
                 yerr=np.nan_to_num([y - points.column("low"), points.column("high") - y]).clip(0),
-                **(style | {"linestyle": "none"}),
+                **series_style(index, linestyle="none"),
                 markersize=4.2,
                 markerfacecolor="none",
                 markeredgewidth=0.9,
@@ -102,11 +101,10 @@ def draw_panel(axes: Axes, data: Data, panel: Panel, names: Sequence[str]) -> No
 
 
 def _draw_exact(axes: Axes, x: Floats, y: Floats, panel: Panel, index: int) -> None:
-    style = series_style(index)
     if panel.line == "dots":
-        axes.plot(x, y, **(style | {"marker": "."}), markersize=3.5, linewidth=0.9)
+        axes.plot(x, y, **series_style(index, marker="."), markersize=3.5, linewidth=0.9)
         return
-    style["marker"] = "none"
+    style = series_style(index, marker="none")
     if panel.line == "steps":
         axes.plot(x, y, **style, drawstyle="steps-post")
         return

@@ -89,7 +89,8 @@ def _measures(case: Case, spans: Mapping[str, tuple[float, float]]) -> Iterator[
 
 
 def _table(cases: Sequence[Case], swept: Sequence[str], reaches: Sequence[Mapping[str, tuple[float, float]]]) -> Table:
-    rows, checks = [], []
+    rows: list[list[str | Cell]] = []
+    checks = []
     for case, spans in zip(cases, reaches, strict=True):
         for label, quantity in _measures(case, spans):
             cells = [Cell(quantity, ".6g", source) for source in _SOURCES]

@@ -7,6 +7,7 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 WIDTH = 6.5
 """Inches across a journal's page."""
@@ -25,7 +26,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.7,
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "grid.color": "0.9",
     "grid.linewidth": 0.5,
     "axes.axisbelow": True,
@@ -53,13 +54,13 @@ def journal_style() -> Iterator[None]:
         yield
 
 
-def series_style(index: int) -> dict[str, Any]:
+def series_style(index: int, **changes: Any) -> dict[str, Any]:
     """The colour, dashes and marker of a figure's series number `index`."""
     return {
         "color": COLOURS[index % len(COLOURS)],
         "linestyle": DASHES[index % len(DASHES)],
         "marker": MARKERS[index % len(MARKERS)],
-    }
+    } | changes
 
 
 def render(figure: Figure, kind: str) -> bytes:

@@ -6,6 +6,7 @@ import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 from waitlab.core.files import write_whole
 from waitlab.core.sources import file_hash
@@ -28,7 +29,7 @@ class Audit:
         built = tuple(paper for paper in PAPERS if any(f"/{paper}/" in name for name in self.records))
         recipes = [recipe for recipe in make_plan(folder, self.overrides, built) if recipe.recorded]
         self._chosen = recipes[-1].parameters["papers"]
-        self._planned = {
+        self._planned: dict[str, dict[str, Any]] = {
             name: recipe.content | {"fingerprint": recipe.fingerprint, "left_out": self._left_out(recipe.name)}
             for recipe in recipes
             for name in recipe.outputs

@@ -82,9 +82,8 @@ class ExhibitJobs:
         return [list(table.header), *([entry(cell) for cell in row] for row in table.rows)]
 
     def _recipe(self, rule: str, outputs: list[str], task: Mapping[str, Any], **rest: Any) -> Recipe:
-        return Recipe(
-            **{"name": self.name, "parameters": self.parameters} | rest, rule=rule, outputs=outputs, task=task
-        )
+        rest = {"name": self.name, "parameters": self.parameters} | rest
+        return Recipe(rule=rule, outputs=outputs, task=task, **rest)
 
     def _value_recipes(self) -> Iterator[Recipe]:
         # A user's case may lie past what a method can do; the report then says so. A paper's must not.

@@ -19,7 +19,7 @@ from waitlab.simulation.streams import Experiment, Simulation
 class Experiments:
     def __init__(self, task: Mapping[str, Any]) -> None:
         self._task = task
-        self._terms = defaultdict(list)
+        self._terms: dict[int, list[Any]] = defaultdict(list)
         for place, quantity in enumerate(decode(task["quantities"])):
             for weight, case, *measure in quantity:
                 self._terms[case].append((place, weight, *measure))

@@ -26,10 +26,11 @@ class Values:
 
     def cell(self, cell: dict[str, Any]) -> float | None:
         """The number in a cell of a table."""
+        place: int = cell["place"]
         if cell["source"] == "analytic":
-            return self.solved[cell["place"]]
-        estimate = self.simulated[cell["place"]]
-        return estimate["value" if cell["source"] == "simulated" else cell["source"]] if estimate else None
+            return self.solved[place]
+        estimate = self.simulated[place]
+        return float(estimate["value" if cell["source"] == "simulated" else cell["source"]]) if estimate else None
 
     def rounded(self, rows: Sequence[Sequence[Any]]) -> list[list[str]]:
         """A table as it is to be read."""

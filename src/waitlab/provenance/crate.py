@@ -26,7 +26,7 @@ _MEDIA = {".json": "application/json", ".npz": "application/zip", ".tex": "appli
 def write_crate(target: Path, folder: Path, home: Path, records: Mapping[str, Record]) -> None:
     """Write the archive. `folder` holds config/ and results/, and `home` the Snakefile. Unpacked, it runs `make`."""
     files = dict(_contents(folder, home))
-    crate = ROCrate(version="1.1")
+    crate = ROCrate()
     crate.name = "waitlab: queues whose rules depend on how long people wait"
     crate.description = (
         "Tables and figures computed from exact formulas and checked by simulation, with the config, the Snakemake "

@@ -1,0 +1,44 @@
+"""The workflow from an installed package, away from the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support.workflow import ROOT, Checkout
+
+UV = shutil.which("uv", path=os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]))
+
+
+@pytest.mark.skipif(not UV or not shutil.which("git"), reason="this needs uv, which `make test` installs, and git")
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_reproduce_from_an_empty_environment_builds_the_same_results(whole_run, tmp_path, route):
+    source = Checkout.fresh(tmp_path / "source", (ROOT / "config/config.yaml").read_text())
+    if route == "wheel":
+        source.run(UV, "build", "--quiet", "--python", sys.executable, "--out-dir", tmp_path / "dist")
+        package, commit = next((tmp_path / "dist").glob("*.whl")), None
+    else:
+        source.run("git", "init", "-q")
+        source.run("git", "add", ".")
+        source.run("git", "-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-qm", "Release")
+        package, commit = f"git+{source.path.as_uri()}", source.run("git", "rev-parse", "HEAD").stdout.strip()
+    venv = tmp_path / "an environment"
+    source.run(UV, "venv", "--quiet", "--python", sys.executable, venv)
+    pins = ROOT / "requirements/run.txt"
+    source.run(UV, "pip", "install", "--quiet", "--python", venv, "--constraint", pins, package)
+    shutil.rmtree(source.path)
+
+    def waitlab(folder, *words):
+        clean = {key: value for key, value in os.environ.items() if not key.startswith("PYTHON")}
+        done = subprocess.run([venv / "bin/waitlab", *words], cwd=folder, env=clean, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr[-4000:]
+
+    waitlab(tmp_path, "reproduce", "out", "--", "--config", "effort=0.05", "papers=[bekker]")
+    built = Checkout(tmp_path / "out")
+    assert (built.path / "config/config.yaml").read_bytes() == (ROOT / "config/config.yaml").read_bytes()
+    expected = {name: value for name, value in whole_run.hashes().items() if name.startswith("bekker/")}
+    assert expected.items() <= built.hashes().items()
+    assert built.records()["results/bekker/table1.csv"]["git"]["commit"] == commit
+    waitlab(built.path, "audit")

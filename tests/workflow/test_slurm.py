@@ -1,0 +1,29 @@
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from support.workflow import Checkout
+
+
+@pytest.mark.skipif(
+    os.geteuid() != 0 or not all(map(shutil.which, ["slurmctld", "slurmd", "sbatch", "munged", "ip"])),
+    reason="this needs root, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2",
+)
+def test_a_paper_built_in_shards_on_slurm_has_the_same_bytes(whole_run, tmp_path):
+    cluster = Checkout.fresh(tmp_path / "cluster", "effort: 0.05\npapers: [sarhangian]\nshard_size: 3_000_000\n")
+    wrapper = Path(__file__).with_name("with-slurm")
+    log = cluster.run("bash", wrapper, sys.executable, "-m", "snakemake", "--profile", "workflow/profiles/slurm").stderr
+    assert (
+        0
+        < log.count("has been submitted with SLURM jobid")
+        < len(list(cluster.results.glob("cache/records/**/*.json")))
+    )
+    assert "simulate_shard" in {record["rule"] for record in cluster.records().values()}
+
+    def of_paper(checkout):
+        return {name: value for name, value in checkout.hashes().items() if name.startswith("sarhangian/")}
+
+    assert of_paper(cluster) == of_paper(whole_run)
+    cluster.waitlab("audit")
