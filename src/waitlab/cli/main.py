@@ -9,9 +9,11 @@ import warnings
 
 import typer
 
+from waitlab.cli.fit import fit
 from waitlab.cli.provenance import audit, explain, export
 from waitlab.cli.reproduce import reproduce
 from waitlab.cli.solve import solve
+from waitlab.cli.staff import staff
 from waitlab.core.errors import AccuracyError, InputError, NotSolvedError
 
 app = typer.Typer(
@@ -26,6 +28,8 @@ app.command()(audit)
 app.command()(explain)
 app.command()(export)
 app.command(add_help_option=False)(solve)
+app.command()(staff)
+app.command()(fit)
 
 
 def main() -> None:

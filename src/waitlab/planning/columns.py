@@ -1,0 +1,205 @@
+"""Turn a column's cells into arrays. How a column is written is settled once, from what its cells prove."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from itertools import chain
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from waitlab.core.arrays import Floats
+from waitlab.core.errors import shown
+from waitlab.planning.cells import (
+    CellError,
+    HoursAndMinutes,
+    decimal_marks,
+    duration,
+    is_missing,
+    is_number,
+    number,
+    tidy,
+)
+from waitlab.planning.headers import parse_name
+from waitlab.planning.moments import DAY, AmbiguousDate, Moment, MomentReader, proves_day_first
+from waitlab.planning.tables import Block, Table
+
+Value = TypeVar("Value")
+
+_PLAIN_NUMBERS = re.compile(r"(?:(?:\d{1,15}+(?:\.\d++)?+)?+\|)*+", re.ASCII)
+_ISO_TIMES = re.compile(r"(?:(?:(?:19[1-9]|2\d\d)\d-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?+)?+)?+\|)*+", re.ASCII)
+_SINCE_1970 = ("seconds since 1970", "milliseconds since 1970")
+_SPREADSHEET_1970 = 25569  # Spreadsheets count days from the end of 1899.
+
+
+class Moments(NamedTuple):
+    """The parts of a `Moment`, for a column."""
+
+    day: Floats
+    clock: Floats
+    offset: Floats
+
+
+def decimal_mark(table: Table, cells: Iterable[str], given: str | None) -> str | None:
+    """The column's own proof counts first, then the other columns', then that commas separate the cells."""
+    if marks := [given] if given else decimal_marks(cells):
+        return marks[0]
+    if len(marks := decimal_marks(table.other_cells())) == 1:
+        return marks[0]
+    return "." if table.header.reading.separator == "," else None
+
+
+class NumberColumn:
+    """Numbers, 0 or more, with NaN for empty cells."""
+
+    def __init__(self, table: Table, role: str, first: Block, decimal: str | None) -> None:
+        self._table, self._role, self._unit = table, role, 1.0
+        self._mark = decimal_mark(table, first.cells[role], decimal)
+
+    def _parse(self, cell: str) -> float:
+        return number(cell, self._mark)
+
+    def read(self, block: Block) -> Floats:
+        cells = block.cells[self._role]
+        text = "|".join(cells) + "|"
+        if (self._mark == "." or "." not in text) and _PLAIN_NUMBERS.fullmatch(text) and text.count("|") == len(cells):
+            return np.array([float(cell) * self._unit if cell else math.nan for cell in cells])
+        return np.array(parse_each(self._table, self._role, block, lru_cache(None, typed=True)(self._parse)))
+
+
+class DurationColumn(NumberColumn):
+    """Seconds. A bare number is in the heading's unit, or else in seconds."""
+
+    def __init__(self, table: Table, role: str, first: Block, decimal: str | None) -> None:
+        super().__init__(table, role, first, decimal)
+        name = parse_name(table.heading(role))
+        self._unit, self._hours_first = name.unit or 1.0, name.hours_first
+        typed = [cell for cell in first.cells[role] if isinstance(cell, HoursAndMinutes) and cell != "0:00"]
+        self._stored_hours = name.hours_first or all(cell.startswith("0:") for cell in typed)
+        if typed and not name.hours_first:
+            table.notes.append(
+                f"{table.name}: column {shown(table.heading(role))} shows hours and minutes, and {typed[0]} is read "
+                f"as {self._parse(typed[0]):g} seconds; to be sure, format the column as h:mm:ss"
+            )
+
+    def _parse(self, cell: str) -> float:
+        hours_first = self._stored_hours if isinstance(cell, HoursAndMinutes) else self._hours_first
+        return duration(cell, self._mark, self._unit, hours_first=hours_first)
+
+
+class TimeColumn:
+    """Dates, times of day or both. `numeric` names how bare numbers are read, if the column holds those.
+
+    It is worked out from the first block unless it is given.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        role: str,
+        first: Block,
+        date_format: str | None = None,
+        decimal: str | None = None,
+        numeric: str | None = None,
+    ) -> None:
+        self._table, self._role = table, role
+        self._reader = MomentReader(date_format, self._day_first)
+        self._has_format = date_format is not None
+        self.numeric: str | None = None
+        texts = [text for cell in dict.fromkeys(first.cells[role]) if not is_missing(text := tidy(cell))]
+        if (texts or numeric) and date_format is None and 2 * sum(map(is_number, texts)) >= len(texts):
+            self._numbers = NumberColumn(table, role, first, decimal)
+            unit = parse_name(table.heading(role)).unit
+            self._unit = unit or 1.0
+            kind = numeric or _numeric_kind(texts, self._numbers.read(first), whole_days=role == "date")
+            self.numeric = "seconds" if unit and kind not in _SINCE_1970 else kind
+
+    def _day_first(self) -> bool | None:
+        """The first date in the file that settles it. The whole file is read again only if none does."""
+        columns = (cells for block in self._table.blocks() for cells in block.cells.values())
+        return next(
+            (proof for cells in columns for cell in cells if (proof := proves_day_first(cell)) is not None), None
+        )
+
+    def read(self, block: Block) -> Moments:
+        cells = block.cells[self._role]
+        if self.numeric:
+            return self._from_numbers(block)
+        text = "|".join(cells) + "|"
+        if not self._has_format and _ISO_TIMES.fullmatch(text):
+            try:
+                stamps = np.array(cells, dtype="datetime64[us]")
+            except ValueError:
+                pass  # The slow way below finds the cell.
+            else:
+                midnights, second = stamps.astype("datetime64[D]"), np.timedelta64(1, "s")
+                days = (midnights - np.datetime64(0, "D")) / second
+                return Moments(days, (stamps - midnights) / second, np.full(len(cells), math.nan))
+        parse = self._reader if len(cells[0]) > 11 else lru_cache(None)(self._reader)
+        parts = np.fromiter(chain.from_iterable(parse_each(self._table, self._role, block, parse)), float)
+        return Moments(*parts.reshape(-1, len(Moment._fields)).T.copy())
+
+    def _from_numbers(self, block: Block) -> Moments:
+        values = self._numbers.read(block)
+        nothing = np.full(len(values), math.nan)
+        if self.numeric == "yyyymmdd":
+            return Moments(*np.array(parse_each(self._table, self._role, block, lru_cache(None)(self._reader))).T)
+        wrong = values > 4e12
+        if self.numeric in ("hhmmss", "hhmm", "h.mm"):
+            packed = np.round(values * {"hhmmss": 1, "hhmm": 100, "h.mm": 10_000}[self.numeric])
+            wrong = (packed > 240_000) | (packed // 100 % 100 > 59) | (packed % 100 > 59)
+            values = packed // 10_000 * 3600 + packed // 100 % 100 * 60 + packed % 100
+        elif self.numeric == "spreadsheet dates":
+            values = np.round((values - _SPREADSHEET_1970) * DAY, 3)
+        elif self.numeric == "fractions of a day":
+            values = np.round(values * DAY, 3)
+        elif self.numeric == "milliseconds since 1970":
+            values = values / 1000
+        if (wrong := wrong | (values > 4e9)).any():
+            at = int(wrong.argmax())
+            cause = f"{shown(str(block.cells[self._role][at]))} is not a time in {self.numeric}, as the others are"
+            raise self._table.fault(block.rows[at], self._role, cause)
+        if self.numeric in ("spreadsheet dates", *_SINCE_1970):
+            return Moments(values // DAY * DAY, values % DAY, nothing)
+        return Moments(nothing, values * (self._unit if self.numeric == "seconds" else 1), nothing)
+
+
+def _numeric_kind(texts: list[str], values: Floats, *, whole_days: bool) -> str:
+    least, most = np.nanmin(values), np.nanmax(values)
+
+    def all_match(pattern: str) -> bool:
+        return all(re.fullmatch(pattern, text) for text in texts)
+
+    if all_match(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d"):
+        return "yyyymmdd"
+    if least > 3e8:
+        return "milliseconds since 1970" if least > 3e11 else "seconds since 1970"
+    if 0 < most < 1 and not all_match(r"0([.,]\d\d?)?"):
+        return "fractions of a day"
+    # The years 1990 to 2050, within three years of each other. As seconds, the whole log would last 18 minutes.
+    if 32874 <= least <= most <= min(54789, least + 1100) and (whole_days or (values % 1 > 0).any()):
+        return "spreadsheet dates"
+    # Seconds look like packed digits now and then, but not twenty times running, nor with a leading zero.
+    packed = len(texts) >= 20 or any(re.match(r"0\d", text) for text in texts)
+    if packed and most >= 10_000 and all_match(r"([01]?\d|2[0-3])?[0-5]\d[0-5]\d|\d{1,3}"):
+        return "hhmmss"
+    if packed and most >= 100 and all_match(r"([01]?\d|2[0-4])?[0-5]\d|0"):
+        return "hhmm"
+    return "h.mm" if packed and all_match(r"([01]?\d|2[0-4])\.[0-5]\d") else "seconds"
+
+
+def parse_each(table: Table, role: str, block: Block, parse: Callable[[str], Value]) -> list[Value]:
+    """`parse` of each cell in one column; an error says where it is."""
+    cells = block.cells[role]
+    try:
+        return list(map(parse, cells))
+    except CellError:
+        for row, cell in zip(block.rows, cells, strict=True):
+            try:
+                parse(cell)
+            except AmbiguousDate as error:
+                raise table.fault(row, role, f"{error}; give --date-format, such as %d/%m/%Y or %m/%d/%Y") from error
+            except CellError as error:
+                raise table.fault(row, role, error) from error
+        raise

@@ -1,0 +1,102 @@
+"""Sum a call log into intervals."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from waitlab.core.arrays import Floats, Ints
+from waitlab.core.errors import InputError
+from waitlab.planning.call_log import Calls
+from waitlab.planning.forecast import LIMITS
+from waitlab.planning.moments import DAY, label
+from waitlab.planning.output import Columns
+
+
+class Fit(NamedTuple):
+    """The intervals in which calls arrived, in order of time."""
+
+    columns: Columns
+    starts: Floats
+    """On the log's own clock."""
+    instants: Floats
+    """Each call's arrival, on a clock that never jumps and that is 0 at the start of some interval."""
+    places: Ints
+    """Each call's interval."""
+    warnings: list[str]
+
+
+def fit_log(calls: Calls, interval: int, within: float) -> Fit:
+    """A call belongs to the interval in which it arrives. Intervals are counted from the first day's midnight."""
+    warnings = list(calls.warnings)
+    first = int(calls.arrival.argmin())
+    midnight = calls.arrival[first] // DAY * DAY if calls.dated else 0.0
+    instants = calls.arrival - midnight
+    if calls.offset is not None:
+        instants -= calls.offset - calls.offset[first]
+    if not calls.dated:
+        instants = _one_day(instants % DAY, calls.name, warnings)
+    numbers = instants // interval
+    distinct = np.unique(numbers)
+    if len(distinct) >= LIMITS.rows:
+        raise InputError(
+            f"{calls.name}: its calls fill {len(distinct):,} intervals, past the limit of {LIMITS.rows - 1:,}; "
+            "give a longer --interval"
+        )
+    places = np.searchsorted(distinct, numbers)
+    del numbers
+
+    starts, offsets = midnight + interval * distinct, np.full(len(distinct), math.nan)
+    if calls.offset is not None:
+        offsets[places] = calls.offset
+        starts += offsets - calls.offset[first]
+    labels = [label(start, dated=calls.dated, offset=ahead) for start, ahead in zip(starts, offsets, strict=True)]
+    return Fit({"start": labels} | _measures(calls, places, within, warnings), starts, instants, places, warnings)
+
+
+def _one_day(clock: Floats, name: str, warnings: list[str]) -> Floats:
+    """Without dates, a log is one day's. A night shift's day begins after its longest pause, not at midnight."""
+    minutes = np.flatnonzero(np.bincount((clock // 60).astype(np.int64))) * 60
+    pauses, over_midnight = np.diff(minutes), minutes[0] + DAY - minutes[-1]
+    if over_midnight <= 3 * 3600 < pauses.max(initial=0):
+        clock = clock + DAY * (clock < minutes[pauses.argmax() + 1])
+    steps = np.diff(clock)
+    against = -steps if 2 * np.count_nonzero(steps >= 0) >= len(steps) else steps  # Some logs put the newest first.
+    if against.max(initial=0) > 4 * 3600:
+        warnings.append(
+            f"{name}: the arrivals have no dates and are not in order, yet all count as one day's; "
+            "if the log covers several days, give --date"
+        )
+    return clock
+
+
+def _measures(calls: Calls, places: Ints, within: float, warnings: list[str]) -> Columns:
+    def total(values: Floats) -> Floats:
+        return np.bincount(places, values).astype(float)
+
+    def over(amount: Floats, count: Floats, otherwise: float) -> list[float]:
+        return list(np.divide(amount, count, out=np.full(len(count), otherwise), where=count > 0).round(6).tolist())
+
+    is_answered = ~np.isnan(calls.handle_time)
+    arrived = np.bincount(places).astype(float)
+    answered, work = total(is_answered.astype(float)), total(np.nan_to_num(calls.handle_time))
+    usual = work.sum() / answered.sum()
+    if unanswered := np.count_nonzero(answered == 0):
+        warnings.append(
+            f"{calls.name}: no call was answered in {unanswered:,} interval{'s' if unanswered > 1 else ''}; "
+            f"the whole log's handle time, {usual:.1f} s, stands in there"
+        )
+    if unknown := np.count_nonzero(np.isnan(calls.wait)):
+        warnings.append(
+            f"{calls.name}: the log does not say how long {unknown:,} unanswered call(s) waited, so patience is "
+            "empty in their intervals; it needs their --wait or their --end"
+        )
+    return {
+        "calls": arrived.astype(np.int64).tolist(),
+        "answered": answered.astype(np.int64).tolist(),
+        "handle_time": over(work, answered, usual),
+        "mean_wait": over(total(np.where(is_answered, calls.wait, 0)), answered, math.nan),
+        "service_level": over(total((is_answered & (calls.wait <= within)).astype(float)), arrived, math.nan),
+        # An answered call shows only that patience outlasted the wait. This is the maximum-likelihood mean.
+        "patience": over(total(calls.wait), arrived - answered, math.nan),
+    }

@@ -1,0 +1,83 @@
+"""The options of `waitlab staff` and `waitlab fit`, from text."""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+from waitlab.core.errors import InputError, shown, unknown
+from waitlab.planning.cells import CellError, duration, is_number
+from waitlab.planning.moments import DAY
+
+
+class Target(NamedTuple):
+    """Answer a share `level` of calls `within` so many seconds."""
+
+    level: float
+    within: float
+
+
+def parse_interval(text: str) -> int:
+    """Seconds. A bare 30 or 0:30 is refused, since some would mean minutes by it and some seconds."""
+    seconds = _seconds(text)
+    if is_number(text.strip()) or text.count(":") == 1 or not (1 <= seconds <= DAY and round(seconds, 6) % 1 == 0):
+        raise _refusal("interval", text, "whole seconds from 1s to 24h, with a unit, such as 30min")
+    return round(seconds)
+
+
+def parse_patience(text: str) -> float:
+    if not 0.001 <= (seconds := _seconds(text)) <= 1000 * DAY:
+        raise _refusal("patience", text, "a duration from 1ms to 1000 days, such as 2min")
+    return seconds
+
+
+def parse_target(text: str) -> Target:
+    share, _, time = text.partition("/")
+    level, within = _share(share), _seconds(time)
+    if level is None or not (0 < float(level) < 1 and 0 <= within <= DAY):
+        raise _refusal("target", text, "a percentage above 0 and below 100, then seconds, such as 80/20")
+    return Target(float(level), within)
+
+
+def parse_shrinkage(text: str) -> Fraction:
+    """Exact, so that 21 agents at 30% are 30 scheduled and not a hair more."""
+    share = _share(text)
+    if share is None or share > Fraction(999, 1000):
+        raise _refusal("shrinkage", text, "a share from 0% to 99.9%, such as 30%")
+    return share
+
+
+def parse_choice(option: str, text: str, choices: tuple[str, ...]) -> str:
+    if text.lower() not in choices:
+        raise InputError(f"--{option}: {unknown(option, text, choices)}")
+    return text.lower()
+
+
+def parse_decimal(text: str | None) -> str | None:
+    if text is None or text in (".", ","):
+        return text
+    return "." if parse_choice("decimal", text, ("point", "comma")) == "point" else ","
+
+
+def spoken(seconds: float) -> str:
+    """A length of time for a message: `15 minutes`."""
+    amount, unit = (seconds / 60, "minute") if seconds % 60 == 0 else (seconds, "second")
+    return f"{amount:,.10g} {unit}{'' if amount == 1 else 's'}"
+
+
+def _seconds(text: str) -> float:
+    try:
+        return duration(text, "," if "," in text else ".")
+    except CellError:
+        return float("nan")
+
+
+def _share(text: str) -> Fraction | None:
+    """30%, 30 and 0.3 are the same share; a bare 1 is all."""
+    if not (found := re.fullmatch(r"(\d{1,3}(?:[.,]\d{0,20})?|\.\d{1,20}) ?(%?)", text.strip(), re.ASCII)):
+        return None
+    amount = Fraction(found[1].replace(",", "."))
+    return amount / 100 if found[2] or amount > 1 else amount
+
+
+def _refusal(option: str, text: str, allowed: str) -> InputError:
+    return InputError(f"--{option} is {shown(text)}, but it must be {allowed}")

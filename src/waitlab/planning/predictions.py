@@ -1,0 +1,60 @@
+"""The service level that each model predicts for the intervals of a log."""
+
+import numpy as np
+
+from waitlab.core.arrays import Floats
+from waitlab.models.erlang_a import shares
+from waitlab.numerics.erlang import fcfs_late_share, mpw_late_share
+from waitlab.planning.call_log import Calls
+from waitlab.planning.fitting import Fit
+
+
+def agents_at_work(calls: Calls, fit: Fit) -> Floats:
+    """An estimate for each interval, since a log does not list who was on duty.
+
+    When a call that had to queue is answered, every agent is busy: so count the calls in progress at those moments,
+    and take the mean. Where nobody queued, all that is known is the most that were ever in progress at once.
+    Where nobody was answered, there is no sign of any agent.
+    """
+    answered = ~np.isnan(calls.handle_time)
+    wait, handle_time, places = calls.wait[answered], calls.handle_time[answered], fit.places[answered]
+    begin = fit.instants[answered] + wait
+    order = np.argsort(begin, kind="stable")
+    ends = np.sort(begin + handle_time)
+    begin, wait, places = begin[order], wait[order], places[order]
+    begin += 1e-3  # A call that ends as the next begins must not count, however the two times were rounded.
+    busy = np.searchsorted(begin, begin + 1e-6, side="right") - np.searchsorted(ends, begin, side="right")
+    # Even a call that finds an agent free rings for a moment.
+    queued = wait > np.quantile(wait, 0.05) + 0.02 * handle_time.mean()
+    size = len(fit.starts)
+    peak = np.zeros(size)
+    np.maximum.at(peak, places, busy.astype(float))
+    count, total = np.bincount(places[queued], minlength=size), np.bincount(places[queued], busy[queued], size)
+    agents = np.where(count > 0, np.round(total / np.maximum(count, 1)), peak)
+    return np.asarray(np.maximum(agents, np.array(fit.columns["answered"]) > 0))
+
+
+def whole_log_patience(calls: Calls) -> float | None:
+    """All time spent waiting over hang-ups; None if nobody hung up, or the log does not say when."""
+    gone, waited = np.count_nonzero(np.isnan(calls.handle_time)), float(calls.wait.sum())
+    return waited / int(gone) if gone and waited > 0 else None
+
+
+def predict(fit: Fit, agents: Floats, interval: int, within: float, patience: float | None) -> dict[str, Floats]:
+    """Each model's service levels. Without hang-ups, an overloaded queue grows for ever and its level is 0."""
+    handle_time = np.maximum(fit.columns["handle_time"], 1e-3)
+    load, time = np.array(fit.columns["calls"]) * handle_time / interval, within / handle_time
+    stable = load < agents
+
+    def level(late: Floats) -> Floats:
+        levels = np.zeros(len(load))
+        levels[stable] = 1 - late
+        return levels
+
+    cases = agents[stable], load[stable], time[stable]
+    levels = {"Erlang C": level(fcfs_late_share(*cases)), "MPW": level(mpw_late_share(*cases))}
+    if patience is not None:
+        levels["Erlang A"] = (agents > 0) * (
+            1 - shares(agents.clip(1), load, time, max(patience, 1e-3) / handle_time).missed
+        )
+    return levels
