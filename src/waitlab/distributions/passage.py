@@ -16,17 +16,21 @@ from waitlab.numerics.bands import BandedInversion
 _SOONEST, _LATEST = 2.0**-130, 2.0**830
 # A variance below this share of the second moment has lost its eighth digit to the subtraction.
 _LEAST_SPREAD = 2e-7
+_FINEST_LEVEL = 5e-11
 
 
 class Route(ABC):
     """One way for a passage to end. It takes the time `least` + `unit`·D, and the methods describe the delay D."""
 
     least: float
-    most: float = math.inf
+    most: float
     unit: float
     atom: tuple[float, float] | None
     """The time and the chance of going straight there."""
+    mass: float
+    """The chance of this route, less the atom."""
     max_terms: int
+    """The most values of the transform that one point may cost."""
 
     @abstractmethod
     def transform(self, s: Complexes) -> Complexes:
@@ -44,10 +48,16 @@ class Route(ABC):
     def ripple(self, delay: float) -> float:
         """A bound on the angular frequency at which the density can still oscillate at this delay."""
 
+    def coefficients(self, order: int) -> Floats:
+        """`series`, remembered. What overflows in it comes out as infinite or NaN."""
+        if order not in self._coefficients:
+            with np.errstate(all="ignore"):
+                self._coefficients[order] = self.series(order)
+        return self._coefficients[order]
+
     @cached_property
-    def mass(self) -> float:
-        """The chance of this route, less the atom."""
-        return float(self.series(0)[0])
+    def _coefficients(self) -> dict[int, Floats]:
+        return {}
 
     @cached_property
     def _inversion(self) -> BandedInversion:
@@ -105,27 +115,29 @@ class PassageTime(Distribution):
                 total += np.exp(-s * route.least) * route.transform(scaled)
         return np.asarray(total, dtype=complex)
 
-    def _about(self, centre: float, k: int) -> float:
-        """E[(X − centre)^k], for a centre at or below the least value, so that all terms are positive."""
+    def _terms(self, centre: float, k: int) -> list[float]:
+        """Terms that add up to E[(X − centre)^k]."""
         terms = [mass * (point - centre) ** k for point, mass in self.atoms.items()]
         for route in self._routes:
-            with np.errstate(all="ignore"):
-                series = route.series(k).tolist()
-            offset = route.least - centre
+            series, offset = route.coefficients(k).tolist(), route.least - centre
             terms += [math.perm(k, j) * offset ** (k - j) * route.unit**j * series[j] for j in range(k + 1)]
         if not all(map(math.isfinite, terms)):
             raise AccuracyError(f"moment {k} of this passage time is too large for a double")
-        return math.fsum(terms)
+        return terms
 
     def _moment(self, k: int) -> float:
-        return self._about(0.0, k)
+        return math.fsum(self._terms(0.0, k))
 
     def _var(self) -> float:
-        # A start far up adds a long fixed time, which would swamp the spread.
-        least = self.support()[0]
-        second = self._about(least, 2)
-        variance = second - self._about(least, 1) ** 2
-        if variance < _LEAST_SPREAD * second:
+        # A start far up adds a long fixed time, which would swamp the spread: measure from the likeliest such time.
+        anchors = [(route.mass, route.least) for route in self._routes]
+        centre = max(anchors + [(mass, point) for point, mass in self.atoms.items()])[1]
+        try:
+            second = self._terms(centre, 2)
+            variance = math.fsum(second) - math.fsum(self._terms(centre, 1)) ** 2
+        except OverflowError:
+            raise AccuracyError("the variance of this passage time is too large for a double") from None
+        if variance < _LEAST_SPREAD * math.fsum(map(abs, second)):
             raise AccuracyError("the variance is too small beside the mean to be computed to the promised accuracy")
         return variance
 
@@ -137,6 +149,8 @@ class PassageTime(Distribution):
             reached = self.cdf(point) if point > least else mass
             if reached - mass < level <= reached:
                 return point
+        if min(level, 1 - level) < _FINEST_LEVEL:
+            raise AccuracyError(f"the quantile at {level!r} lies further out than the inverted cdf can resolve")
 
         def excess(x: float) -> float:
             return float(1 - level - self.sf(x))
@@ -147,6 +161,8 @@ class PassageTime(Distribution):
         # The mean is no guide: under overload it can be 1e100 times the median. Search the powers of two.
         low, high = -1, 0
         while excess(at(high)) < 0:
+            if high == 1023:
+                raise AccuracyError(f"the quantile at {level!r} is too large for a double")
             low, high = high, min(2 * high + 1, 1023)
         while excess(at(low)) >= 0:
             if at(low) == least or low < -1000:

@@ -49,8 +49,6 @@ def busy_period(arrival_rate: float, service: Law, limit: float, start: float, *
 class _Emptying(Route):
     """The busy period is `start` plus the work admitted. Above the limit the queue only drains."""
 
-    max_terms = 200_000
-
     def __init__(self, arrival_rate: float, service: Law, limit: float, start: float, cut: bool) -> None:
         self._initial, moves, exits = service_phases(service)
         self.unit = 2.0 ** round(math.log2(service.mean()))
@@ -58,11 +56,8 @@ class _Emptying(Route):
         self._limit, self._start, self._cut = limit / self.unit, min(start, limit) / self.unit, cut
         self.least, self.most = start, math.inf if self._start else start
         self.atom = start, math.exp(-self._rate * self._start)
-        self._series = np.empty(0)
-
-    @cached_property
-    def mass(self) -> float:
-        return -math.expm1(-self._rate * self._start)
+        self.mass = -math.expm1(-self._rate * self._start)
+        self.max_terms = int(np.clip(2e9 / len(exits) ** 2, 25_000, 200_000))
 
     @cached_property
     def _admitted(self) -> AdmittedWork:
@@ -72,12 +67,9 @@ class _Emptying(Route):
         return self._admitted(s) if self._start else np.zeros_like(s)
 
     def series(self, order: int) -> Floats:
-        if len(self._series) <= order:
-            self._series = np.append(self.mass, self._moments(order)[1:] if self._start else np.zeros(order))
-        return self._series[: order + 1]
-
-    def _moments(self, order: int) -> Floats:
         """Section 6's fluid at r = ∞: a job raises the level through its phases, and only that distance counts."""
+        if not self._start:
+            return np.zeros(order + 1)
         ring, size = Series(order), len(self._initial) + 1
         rates = np.zeros((size, size + 1))
         rates[0, 1:-1], rates[1:, 0], rates[1:, 1:-1] = self._rate * self._initial, self._exits, self._moves
@@ -92,7 +84,7 @@ class _Emptying(Route):
                 staying = -admitting[:, 1:, 1:-1]
                 ends[:, 1:, :1] = ring.divide(np.linalg.inv(ring.plain(staying)), staying, admitting[:, 1:, :1])
             ahead = stack(ring, ahead, Layer(ends[:, :1], ends[:, 1:]))
-        return np.asarray(between(ring, layer(ring, admitting, 1, self._start), ahead).down[:, 0, 0])
+        return np.append(self.mass, between(ring, layer(ring, admitting, 1, self._start), ahead).down[1:, 0, 0])
 
     def breaks(self) -> Floats:
         """Paths that turn at the limit and just short of 0. Each further round trip is smoother."""

@@ -13,6 +13,7 @@ from waitlab.numerics.rings import Matrices, Ring, Series, Values, visits
 
 _BATCH = 1 << 16
 _MAX_BREAKS = 100_000
+_TRACE = 1e-250
 
 
 class Descent(Route):
@@ -31,7 +32,7 @@ class Descent(Route):
         generators = [below] if above is None else [below, above]
         fastest = max(float(each.sum(1).max()) for each in generators)
         self.least = fall / speed
-        self.most = fall / -rates.max() if rates.max() < 0 else math.inf
+        self.most = fall / float(-rates.max()) if rates.max() < 0 else math.inf
         self.unit = 2.0 ** round(
             math.log2(min(1 / fastest if fastest else math.inf, max(fall, level) / speed or 1e100))
         )
@@ -48,8 +49,15 @@ class Descent(Route):
         self._generators = [self._with_copies(each[np.ix_(states, states)] * self.unit) for each in generators]
         self._level, self._fall = level / speed / self.unit, fall / speed / self.unit
         self._room = (level - fall) / speed / self.unit
-        self._series = self._solve(Series(0))
-        self.atom = (fall / float(-rates[state]), float(self._series[0, 0])) if len(straight) else None
+
+        # Where the fluid drifts up, the way down can be too rare for a double. A trace of discounting ends such
+        # paths instead, and unless the level is a way out they all count.
+        ends = self._ends(Values(np.full(1, _TRACE, dtype=complex)))[0].real
+        direct = float(ends[: self._straight].sum())
+        self.mass = float(ends[self._straight : self._downs if above is None else None].sum())
+        self.atom = (fall / float(-rates[state]), direct) if len(straight) else None
+        if self.atom and direct > 0.5 and self.mass < math.sqrt(_TRACE):  # No other path can be taken.
+            self.least, self.most, self.mass = self.atom[0], self.atom[0], 0.0
 
     def _with_copies(self, moves: Floats) -> Floats:
         copies = self._straight
@@ -65,16 +73,14 @@ class Descent(Route):
         for size in np.unique(sizes):
             chosen = np.flatnonzero(sizes == size)
             for batch in np.array_split(chosen, min(len(chosen), 1 + len(chosen) * len(self._rates) ** 2 // _BATCH)):
-                values[batch] = self._solve(Values(s[batch]))[:, 1]
+                values[batch] = self._ends(Values(s[batch]))[:, self._straight : self._downs].sum(1)
         return values
 
     def series(self, order: int) -> Floats:
-        if len(self._series) <= order:
-            self._series = self._solve(Series(order))
-        return np.asarray(self._series[: order + 1, 1])
+        return np.append(self.mass, self._ends(Series(order))[1:, self._straight : self._downs].sum(1))
 
-    def _solve(self, ring: Ring) -> Matrices:
-        """The transforms of the atom and of the rest, side by side."""
+    def _ends(self, ring: Ring) -> Matrices:
+        """Where a path from the start ends: the columns of a `Layer`."""
         downs = self._downs
         regions = [self._in_distance(ring, moves) for moves in self._generators]
         below, above = regions[0][0], regions[-1][0]
@@ -84,12 +90,11 @@ class Descent(Route):
         upper = layer(ring, below, downs, max(self._room, 0))
         if len(regions) > 1:
             upper = stack(ring, upper, layer(ring, above, downs, math.inf))
-        ends = np.concatenate(between(ring, lower, upper), axis=1)[:, :, :downs]
+        ends = np.concatenate(between(ring, lower, upper), axis=1)
         if self._first >= self._moving:
             resumes = regions[-1 if self._room <= 0 else 0][1]
             ends = np.concatenate([ends, ring.times(resumes[:, :, :-1], ends)], axis=1)
-        row = ends[:, self._first]
-        return np.column_stack([row[:, : self._straight].sum(1), row[:, self._straight :].sum(1)])
+        return ends[:, self._first]
 
     def _in_distance(self, ring: Ring, moves: Floats) -> tuple[Matrices, Matrices]:
         """The generator per unit of distance, and the state in which the level moves on from each state of rest.

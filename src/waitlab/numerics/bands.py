@@ -95,9 +95,9 @@ class BandedInversion:
         before = after - 1 if density else np.searchsorted(self._breaks, t * (1 - 1e-14), "left") - 1
         room = {1: np.minimum(self._breaks[after] - t, t), -1: t - self._breaks[before]}
         step = _BELL**2 * period / (2 * np.pi * terms * _SCALES[-1])
-        for samples in (8, 4):
+        for samples in (8, 4, 2):
             for side in (1, -1):
-                chosen = np.flatnonzero(np.isnan(found) & (room[side] > (samples + 2) * step))
+                chosen = np.flatnonzero(np.isnan(found) & (room[side] > (samples + math.sqrt(samples)) * step))
                 if len(chosen):
                     sums = np.einsum("pk,fk->fp", series[chosen], _one_sided(terms, side, samples)).real
                     agreed = abs(sums - sums[0]).max(0) <= tolerance(sums[0], t[chosen])

@@ -67,7 +67,8 @@ def _endless(ring: Ring, result: Layer) -> Layer:
     for _ in range(_MAX_DOUBLINGS):
         # The chance of getting through is squared by each doubling, so it ends at nothing soon after it is small.
         if not (abs(result.up[:, :, downs:-1]) > 1e-40).any():
-            return result
+            # Even so little must not stay: it would be the only way out of a layer beneath that drifts up.
+            return Layer(result.down, _without(result.up, slice(downs, -1)))
         result = stack(ring, result, result)
     raise AccuracyError("the level drifts down too slowly for its return to be computed")
 
