@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from waitlab.core.arrays import Floats
 from waitlab.papers.panels import Panel
@@ -93,6 +93,11 @@ def draw_panel(axes: Axes, data: Data, panel: Panel, names: Sequence[str]) -> No
         axes.set_xscale("log")
     if panel.y_log and (drawn.column("y") > 0).any():
         axes.set_yscale("log", nonpositive="mask")
+        y = drawn.column("y")
+        if 1e-3 < y.min() > y.max() / 200:  # Powers of ten alone would give too few ticks.
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axes.yaxis.set_major_formatter("{x:g}")
+            axes.yaxis.set_minor_formatter(NullFormatter())
     if panel.line == "dots" and not panel.x_log and (drawn.column("x") % 1 == 0).all():
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     axes.set_xlim(*panel.x_range)

@@ -34,6 +34,7 @@ class Jobs:
             # A job on a cluster node has been told to run, and needs no reason.
             self._out_of_date = self._unvouched() if in_charge else set()
             if self._out_of_date:
+                housekeeping.check_room(Path())
                 write_whole(Path(_MARKER), str(time.time_ns()))
         except (InputError, OSError) as error:
             housekeeping.refuse(error)

@@ -14,6 +14,7 @@ from waitlab.simulation.estimates import (
     SHARE,
     Estimate,
     Evidence,
+    Measured,
     from_residuals,
     ratio,
     ratio_evidence,
@@ -113,7 +114,11 @@ class SimulatedDistribution:
         low, high = Evidence(level, max(errors), *SHARE).interval(0.05)
         # Inside an atom both ends fall in one cell. Step out to the next bin's edge: no interval is a point.
         top = min(cell_at(high) + self._is_point(cell_at(high)), len(edges) - 1)
-        return Estimate(value, min(floor(cell_at(low)), value), float(edges[top]) if high < 1 else math.inf)
+        quantile = Measured(value, min(floor(cell_at(low)), value), float(edges[top]) if high < 1 else math.inf)
+        # The longer side is at least two standard errors.
+        error = max(value - quantile.low, quantile.high - value) / 2
+        quantile.evidence = Evidence(value, error, self._cells.least, math.inf)
+        return quantile
 
     def _is_point(self, cell: int) -> bool:
         edges = self._cells.edges
