@@ -38,6 +38,7 @@ class Piece:
     def _peak(self) -> float:
         return self.mass / float(self._span(self.high - self.low))
 
+    @np.errstate(over="ignore")  # Far out, decay·x may be infinite; the exponential is then rightly 0.
     def split(self, x: Floats) -> tuple[Floats, Floats]:
         """The mass below x and the mass above it."""
         near, far = self._distances(x)
@@ -45,6 +46,7 @@ class Piece:
         light = self._peak * np.exp(-abs(self.decay) * near) * self._span(far)
         return (heavy, light) if self.decay >= 0 else (light, heavy)
 
+    @np.errstate(over="ignore")
     def density(self, x: Floats) -> Floats:
         inside = (x >= self.low) & (x < self.high)
         return np.where(inside, self._peak * np.exp(-abs(self.decay) * self._distances(x)[0]), 0.0)
