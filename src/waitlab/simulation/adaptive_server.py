@@ -1,6 +1,7 @@
 """One server whose speed follows the wait of the first in line."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -31,6 +32,10 @@ class AdaptiveServerLoop(CustomerLoop[AdaptiveServer]):
         return dict.fromkeys(("wait", "first_in_line"), Observed(self._mean_gap, thresholds))
 
     def warm_up(self) -> int:
+        return self._settling
+
+    @cached_property
+    def _settling(self) -> int:
         """The wait is a random walk whose drift depends on where it is. It must climb to where it gathers, over
         any barrier on the way, and spread out there. Lengths are in mean gaps, so a step's variance is about 2."""
         variance = 1 + self._gaps.var() / self._mean_gap**2
