@@ -42,7 +42,8 @@ def fit(
     Each COL is the name of one of the log's columns. Times are in seconds.
     """
     from waitlab.planning import options
-    from waitlab.planning.call_log import Layout, read_log
+    from waitlab.planning.call_log import read_log
+    from waitlab.planning.call_rows import Layout
     from waitlab.planning.fitting import fit_log
     from waitlab.planning.output import TABLE_SUFFIXES, check_destination, deliver
 

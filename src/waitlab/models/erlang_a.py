@@ -75,7 +75,7 @@ class ErlangA(Model):
 
 
 def _require_in_range(name: str, events: Floats | float, least: float = 1 / MAX_EVENTS) -> None:
-    for value in (np.min(events), np.max(events)):
+    for value in (np.min(events, initial=1), np.max(events, initial=1)):
         if not least <= value <= MAX_EVENTS:
             raise InputError(f"{name} is {value:g}, past the limit: it must be from {least:g} to {MAX_EVENTS:g}")
 

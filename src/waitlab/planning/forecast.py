@@ -73,7 +73,7 @@ def read_forecast(path: Path, interval: int, *, sheet: str | None = None, decima
         if _ends_with_total(block.cells["start"], calls):
             table.leave_out(block.rows[-1], "totals")
             block, calls = Block(block.rows[:-1], {role: each[:-1] for role, each in cells.items()}), calls[:-1]
-        table.refuse(block, np.isnan(calls), "calls", "it is empty; write 0 for an interval with no calls")
+        table.require(block, np.isnan(calls), "calls", "; write 0 for an interval with no calls")
         handle_time = DurationColumn(table, "handle_time", block, decimal).read(block)
         handle_time[calls == 0] = math.nan
         _check_handle_times(table, block, calls, handle_time)
@@ -117,7 +117,7 @@ def _ends_with_total(starts: Sequence[str], calls: Floats) -> bool:
 
 
 def _check_handle_times(table: Table, block: Block, calls: Floats, seconds: Floats) -> None:
-    table.refuse(block, (calls > 0) & np.isnan(seconds), "handle_time", "it is empty, though there are calls")
+    table.require(block, (calls > 0) & np.isnan(seconds), "handle_time", ", though there are calls")
     table.refuse(block, seconds > DAY, "handle_time", "it is past the limit of 24 hours")
     # In the output of `waitlab fit`, 0 is what the log measured. Elsewhere it stands for a missing value.
     if not {"answered", "patience"} <= table.columns.keys():

@@ -27,6 +27,8 @@ def check_destination(option: str, path: Path | None, suffixes: tuple[str, ...],
         raise InputError(f"--{option} is {path}, but it must end in {' or '.join(suffixes)}")
     if path.is_dir():
         raise InputError(f"--{option} is {path}, which is a folder")
+    if folder := next((each for each in path.parents if each.is_file()), None):
+        raise InputError(f"--{option} is {path}, but {folder} is not a folder")
     if path.exists() and source.exists() and path.samefile(source):
         raise InputError(f"--{option} is {path}, which would overwrite the input")
 
@@ -36,9 +38,10 @@ def deliver(columns: Columns, output: Path | None, warnings: Iterable[str], othe
     files = dict(others)
     if output is not None:
         files[output] = as_workbook(columns) if output.suffix.lower() == ".xlsx" else as_csv(columns).encode()
+    for path in files:
+        path.parent.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         for path, content in files.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
             stack.enter_context(replacing(path)).write_bytes(content)
     if output is None:
         sys.stdout.flush()
@@ -99,13 +102,13 @@ def for_terminal(columns: Columns) -> str:
     """Aligned columns under headings of two lines, so that a plan fits 80 characters."""
     aligned = []
     for name, values in columns.items():
-        first, _, second = name.replace("_", " ").rpartition(" ")
-        heading = [first, f"{second} (s)"] if name in _TIMES else [first, second]
+        heading = ["", *name.replace("_", " ").rsplit(" ", 1)][-2:]
         cells = [_terminal_cell(name, value) for value in values]
         width = max(map(len, heading + cells))
         pad = str.ljust if name == "start" else str.rjust
         aligned.append([pad(text, width) for text in [*heading, "-" * width, *cells]])
-    return "".join("  ".join(line).rstrip() + "\n" for line in zip(*aligned, strict=True))
+    lines = ["  ".join(line).rstrip() for line in zip(*aligned, strict=True)]
+    return "\n".join([*lines, "", "Times are in seconds.", ""])
 
 
 def _terminal_cell(name: str, value: str | float) -> str:

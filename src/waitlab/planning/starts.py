@@ -18,7 +18,7 @@ from waitlab.planning.tables import Block, Table
 def read_starts(table: Table, block: Block, interval: int) -> list[str]:
     """Each row's start, as `08:00` or `2026-03-02 08:00`. Starts that are not times at all stay as they are."""
     cells = block.cells["start"]
-    table.refuse(block, [not cell[:1].isdigit() and is_missing(tidy(cell)) for cell in cells], "start", "it is empty")
+    table.require(block, [not cell[:1].isdigit() and is_missing(tidy(cell)) for cell in cells], "start")
     if (read := _times(table, block)) is None:
         table.notes.append(f"{table.name}: the starts are not times, so their spacing is not checked")
         return [printable(cell).strip()[:200] for cell in cells]

@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from itertools import islice
 from operator import itemgetter
 from pathlib import Path
@@ -43,6 +44,7 @@ class Table:
         self.notes: list[str] = []
         """Warnings for the user."""
         self._left_out: dict[str, dict[int, None]] = defaultdict(dict)
+        self._short: dict[int, None] = {}
 
     def heading(self, role: str) -> str:
         return self.header.headings[self.columns[role]]
@@ -60,22 +62,26 @@ class Table:
         if np.any(wrong):
             raise self.fault(block.rows[int(np.argmax(wrong))], role, cause)
 
+    def require(self, block: Block, lacking: Flags | list[bool], role: str, remark: str = "") -> None:
+        """Refuse the first cell that is `lacking` a value."""
+        if np.any(lacking):
+            cell = tidy(block.cells[role][int(np.argmax(lacking))])
+            self.refuse(block, lacking, role, f"it is empty{f' but for {shown(cell)}' if cell else ''}{remark}")
+
     def leave_out(self, row: int, what: str) -> None:
         self._left_out[what][row] = None
 
     def warnings(self) -> list[str]:
         """`notes`, after one line for each kind of row that was left out."""
-        lines = []
-        for what, rows in self._left_out.items():
-            listed = ", ".join(map(str, islice(rows, 5))) + (f" and {len(rows) - 5:,} more" if len(rows) > 5 else "")
-            lines.append(f"{self.name}: left out row{'s' * (len(rows) > 1)} {listed} ({what})")
+        lines = [f"{self.name}: left out {_listed(rows)} ({what})" for what, rows in self._left_out.items()]
+        if self._short:
+            lines.append(f"{self.name}: cells missing from the end of {_listed(self._short)} count as empty")
         return lines + self.notes
 
     def other_cells(self) -> list[str]:
         """The cells of the first rows, less the key: they show how this file writes its numbers."""
         key = next(iter(self.columns.values()))
-        rows = islice(self.header.reading.rows(), self.header.row, self.header.row + 200)
-        return [cell for row in rows for column, cell in enumerate(row) if column != key]
+        return [cell for row in self._first_rows for column, cell in enumerate(row) if column != key]
 
     def blocks(self) -> Iterator[Block]:
         """All the data rows, from the top."""
@@ -90,8 +96,8 @@ class Table:
             # Nearly every row has a time in its key column and all its cells; only the others get a close look.
             plain = len(row) == width and row[key][:1].isdigit() and row[key][-1] in "0123456789MZ"
             if not (plain and (self.header.headings[-1] or not row[-1])):
-                row = row + [""] * (width - len(row))
-                if not self._is_data(number, row):
+                length, row = len(row), row + [""] * (width - len(row))
+                if not self._is_data(number, row, length):
                     continue
             numbers.append(number)
             picked.append(pick(row))
@@ -104,24 +110,40 @@ class Table:
         if numbers:
             yield Block(numbers, dict(zip(self.columns, zip(*picked, strict=True), strict=True)))
 
-    def _is_data(self, number: int, row: list[str]) -> bool:
+    def _is_data(self, number: int, row: list[str], length: int) -> bool:
         if not any(row) or not (filled := [text for cell in row if (text := tidy(cell).strip("\x1a"))]):
             return False
         key, *others = (tidy(row[column])[:200] for column in self.columns.values())
         if what := self._other_kind(key, others, filled):
             self.leave_out(number, what)
             return False
-        if self.header.reading.separator:
-            # An unquoted 1,250 shifts every later cell. In a workbook, a remark beside the table does not.
-            width = max(column for column, heading in enumerate(self.header.headings, 1) if heading)
-            if extra := [(column, cell) for column, cell in enumerate(row[width:], width + 1) if cell.strip()]:
-                column, cell = extra[0]
-                if column > len(self.header.headings) or is_number(tidy(cell)):
-                    raise InputError(
-                        f"{place(self.name, self.header.reading, number)}, column {column}: {shown(cell)} is past the "
-                        f"header's {width} columns; a cell that holds {self.header.reading.separator!r} needs quotes"
-                    )
+        if self.header.reading.separator:  # In a workbook, cells cannot slip, and a remark may stand beside a table.
+            self._check_width(number, row, length)
         return True
+
+    def _check_width(self, number: int, row: list[str], length: int) -> None:
+        """An unquoted 1,250 moves later cells along: past the header, or into a last column that is mostly empty."""
+        named = max(column for column, heading in enumerate(self.header.headings, 1) if heading)
+        if length < named:
+            self._short[number] = None
+        spare = named - 1 not in self.columns.values() and length > self._usual_length
+        for column in range(named - spare, len(row)):
+            cell = tidy(row[column])
+            if cell and (column >= len(self.header.headings) or is_number(cell)):
+                raise InputError(
+                    f"{place(self.name, self.header.reading, number)}, column {column + 1}: with {shown(cell)}, the "
+                    f"row has more cells than the header; one that holds {self.header.reading.separator!r} needs quotes"
+                )
+
+    @cached_property
+    def _first_rows(self) -> list[list[str]]:
+        return list(islice(self.header.reading.rows(), self.header.row, self.header.row + 200))
+
+    @cached_property
+    def _usual_length(self) -> int:
+        """Some programs end each data row, but not the header, with a separator."""
+        width = len(self.header.headings)
+        return min((len(row) for row in self._first_rows if len(row) >= width), default=width)
 
     def _other_kind(self, key: str, others: list[str], filled: list[str]) -> str | None:
         """What a row is, if it is not data. One that may be damaged data counts as data, and so is refused."""
@@ -134,13 +156,18 @@ class Table:
         if key.casefold() == self.heading(next(iter(self.columns))).casefold():
             return "the header again"
         if not any(character.isalnum() for cell in filled for character in cell):
-            return "a ruled line"
+            return "only punctuation"
         if filled[0].startswith("#") and not any(cell[:1].isdigit() for cell in others):
             return "a remark"
         labelled = len(filled) == 2 and (filled[0].endswith(":") or not is_number(filled[1]))
         if (len(filled) == 1 or labelled) and not _TIME_LIKE.fullmatch(filled[0]):
             return "a remark"
         return None
+
+
+def _listed(rows: Collection[int]) -> str:
+    more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, islice(rows, 5)))}{more}"
 
 
 @contextmanager
