@@ -1,6 +1,7 @@
 """The errors that waitlab raises on purpose, and the wording they share."""
 
 import difflib
+import re
 import reprlib
 from collections.abc import Iterable
 
@@ -28,6 +29,12 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.5)
     hint = f"did you mean {by_lower_case[nearest[0]]!r}? Known: {choices}" if nearest else f"known: {choices}"
     return f"unknown {kind} {shown(name)}; {hint}"
+
+
+def located(key: str, error: Exception) -> str:
+    """An error's message under an outer key: "rate is -1" under "service" becomes "service.rate is -1"."""
+    starts_with_key = re.match(r"[\w.\-]+(\[\d+\])*( is | has |: )", str(error))
+    return f"{key}{'.' if starts_with_key else ': '}{error}"
 
 
 def shown(value: object) -> str:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
-from waitlab.core.errors import InputError, shown, unknown
+from waitlab.core.errors import InputError, located, shown, unknown
 
 # Squares and products of two parameters must still fit a double.
 SMALLEST, LARGEST = 1e-100, 1e100
@@ -88,6 +88,6 @@ def _explain(kind: type[Parameters], error: ValidationError) -> str:
     place = str(name) + "".join(f"[{index}]" for index in inside if isinstance(index, int))
     cause = fault.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
-        return f"{place}: {cause}"
+        return located(place, cause)
     reason = cause or fault["msg"].replace("Input should", "must").replace("a valid tuple", "a list")
     return f"{place} is {shown(fault['input'])}, but it {reason}"

@@ -1,13 +1,12 @@
 """Models and laws as a config or a command line writes them."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 import waitlab
-from waitlab.core.errors import InputError, unknown
+from waitlab.core.errors import InputError, located, unknown
 from waitlab.core.parameters import Parameters
 from waitlab.models.base import Model
 
@@ -33,8 +32,7 @@ def under(key: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        starts_with_key = re.match(r"[\w.\-]+(\[\d+\])*( is | has |: )", str(error))
-        raise type(error)(f"{key}{'.' if starts_with_key else ': '}{error}") from None
+        raise type(error)(located(key, error)) from None
 
 
 def with_laws(value: Any) -> Any:

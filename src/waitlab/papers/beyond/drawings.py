@@ -1,0 +1,48 @@
+"""What Figures 1 and 2 add to the usual plot."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from waitlab.papers.panels import Panel
+from waitlab.papers.plots import Data, add_legend, draw_curves, draw_panel
+from waitlab.papers.style import COLOURS, WIDTH, series_style
+
+
+def draw_trade_off(figure: Figure, data: Data, panels: Sequence[Panel], within: float) -> None:
+    """The two panels, and beneath them the first one's y against the second one's."""
+    axes = figure.subplot_mosaic([["a", "b"], ["c", "c"]])
+    names = data.series()
+    for panel in panels:
+        draw_panel(axes[panel.name], data, panel, names)
+    for index, name in enumerate(names):
+        levels, calls = (data.where(panel=panel.name, series=name, source="analytic").rows for panel in panels)
+        interruptions = {row.x: row.y for row in calls}
+        split = next(place for place, row in enumerate(levels) if row.x >= within * (1 - 1e-9)) + 1
+        for rows, alpha in ((levels[:split], 1), (levels[split:], 0.55)):
+            x, y = [interruptions[row.x] for row in rows], [row.y for row in rows]
+            axes["c"].plot(x, y, **series_style(index, marker="none"), alpha=alpha)
+    title = f"(c) Dark: $K$ ≤ {within:g}. Pale: $K$ > {within:g}."
+    axes["c"].set(xlabel=panels[1].y_label, ylabel=panels[0].y_label, title=title)
+    axes["c"].grid(True)
+    figure.set_size_inches(WIDTH, 5.8 + 0.23 * add_legend(figure, data, names))
+
+
+def draw_targets(figure: Figure, data: Data, panels: Sequence[Panel], levels: Sequence[float]) -> None:
+    """The two panels, with each class's target and the head starts that meet both."""
+    axes = draw_curves(figure, data, panels)[1]
+    high, low = (data.where(panel="b", series=name, source="analytic") for name in data.series())
+    for colour, level in zip(COLOURS, levels, strict=False):
+        axes.axhline(level, color=colour, linewidth=0.6)
+    u = np.linspace(0, high.column("x")[-1], 10_001)
+    gaps = [
+        np.interp(u, each.column("x"), each.column("y")) - level
+        for each, level in zip((high, low), levels, strict=True)
+    ]
+    met = u[np.minimum(*gaps) >= 0]
+    if len(met):
+        axes.axvspan(met[0], met[-1], color="0.88", zorder=0)
+        axes.set_title(f"(b) Both met for $u$ from {met[0]:.2f} " + ("on" if met[-1] == u[-1] else f"to {met[-1]:.2f}"))
+    else:
+        axes.set_title("(b) No $u$ shown meets both")
