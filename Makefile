@@ -23,9 +23,9 @@ bench:
 	@$(PYTHON) workflow/install.py .venv-bench requirements/bench.txt
 	.venv-bench/bin/python -m benchmarks $(ONLY)
 
-# Pin again after changing a dependency in pyproject.toml.
+# Pin again after changing a dependency in pyproject.toml. LINE, a peer in the benchmarks, needs an older pandas.
 PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 pins:
 	$(PIN) --extra slurm --group dev --output-file requirements/dev.txt
 	$(PIN) --constraint requirements/dev.txt --output-file requirements/run.txt
-	$(PIN) --constraint requirements/dev.txt --group bench --output-file requirements/bench.txt
+	grep -v '^pandas=' requirements/dev.txt | $(PIN) --constraint - --group bench --output-file requirements/bench.txt
