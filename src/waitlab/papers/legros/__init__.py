@@ -1,0 +1,1 @@
+"""Legros (2016): the queue discipline that minimises a percentile of the wait, and what it costs."""

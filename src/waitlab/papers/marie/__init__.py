@@ -1,0 +1,1 @@
+"""Marie (2018): a single server, supported by an intermittent one."""

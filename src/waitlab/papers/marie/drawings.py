@@ -1,0 +1,26 @@
+"""Figure 6: the costs, with each minimum marked."""
+
+from matplotlib.figure import Figure
+
+from waitlab.papers.panels import Panel
+from waitlab.papers.plots import Data, draw_curves
+from waitlab.papers.style import series_style
+
+
+def costs(figure: Figure, data: Data, panel: Panel) -> None:
+    (axes,) = draw_curves(figure, data, [panel])
+    for index, name in enumerate(data.series()):
+        rows = data.where(series=name, source="analytic").rows
+        least = min(rows, key=lambda row: row.y)
+        along = rows.index(least) / len(rows)
+        colour = series_style(index)["color"]
+        axes.annotate(
+            f"least at $K$ = {least.x:g}",
+            (least.x, least.y),
+            xytext=(0, 30),
+            textcoords="offset points",
+            ha="left" if along < 0.05 else "right" if along > 0.9 else "center",
+            fontsize=10,
+            bbox={"facecolor": "white", "edgecolor": "none", "pad": 1},
+            arrowprops={"arrowstyle": "-|>", "color": colour, "linewidth": 0.9, "shrinkB": 4},
+        )
