@@ -19,7 +19,7 @@ def _real(allowed: str, accepts: Callable[[float], bool]) -> BeforeValidator:
     def check(value: Any) -> float:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise ValueError(f"must be {allowed}")
-        size: Any = abs(value)
+        size = abs(value if isinstance(value, int) else float(value))  # A whole number may not fit a float.
         if size != math.inf and size != 0 and (size > LARGEST or size < SMALLEST):
             raise ValueError(f"is past the limit: its size must be from {SMALLEST:g} to {LARGEST:g}")
         if not accepts(float(value)):

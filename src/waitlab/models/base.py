@@ -12,6 +12,10 @@ class Model(Parameters):
     `Distribution` or a mapping of floats. The first line of its docstring is its label.
     """
 
+    def __setattr__(self, name: str, value: object) -> None:
+        # Pydantic guards the fields, but would let a cached result be overwritten.
+        raise AttributeError(f"{type(self).__name__} is immutable; make a new one instead of setting {name}")
+
     @classmethod
     def _results(cls) -> dict[str, str]:
         """Each result that takes no argument, and what it means."""

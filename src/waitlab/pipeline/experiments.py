@@ -74,11 +74,13 @@ def _combined(terms: list[tuple[float, Estimate | None]]) -> dict[str, Any] | No
     if len(weighted) < len(terms) or any(math.isinf(each.error) for _, each in weighted):
         return None
     ends = [sorted([weight * each.least, weight * each.most]) for weight, each in weighted if weight]
+    error = math.hypot(*(weight * each.error for weight, each in weighted))
     evidence = Evidence(
         value=sum(weight * each.value for weight, each in weighted),
-        error=math.hypot(*(weight * each.error for weight, each in weighted)),
+        error=error,
         least=sum(least for least, _ in ends),
         most=sum(most for _, most in ends),
         slack=sum(abs(weight) * each.slack for weight, each in weighted),
+        skew=sum((weight * each.error / error) ** 3 * each.skew for weight, each in weighted),
     )
     return evidence.estimate()._asdict() | {"evidence": list(evidence)}

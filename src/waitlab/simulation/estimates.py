@@ -39,18 +39,23 @@ class Evidence(NamedTuple):
     """The possible range is from `least` to `most`."""
     slack: float = 0.0
     """What reading a histogram between its edges can add to the error."""
+    skew: float = 0.0
+    """The skewness of the value, from that of the streams."""
 
     def interval(self, risk: float) -> tuple[float, float]:
         """The interval that misses the truth with probability `risk` at most.
 
-        A run that saw too few long waits also understates its own error. So the side away from a bound is
-        taken on the logarithmic scale, where it is longer.
+        A run that saw too few long waits also understates its own error. So the side of the longer tail takes the
+        Edgeworth correction of Student's quantile, and the side away from a bound is taken on the logarithmic scale.
+        Neither ever shortens the other side.
         """
         if math.isinf(self.error):
             return self.least, self.most
-        reach = -special.stdtrit(STREAMS - 1, risk / 2) * self.error
-        down = reach * special.exprel(reach / (self.most - self.value)) if self.value < self.most else reach
-        up = reach * special.exprel(reach / (self.value - self.least)) if self.value > self.least else reach
+        t = -special.stdtrit(STREAMS - 1, risk / 2)
+        shift = self.skew * (2 * t**2 + 1) / 6
+        down, up = (t + max(-shift, 0)) * self.error, (t + max(shift, 0)) * self.error
+        down *= special.exprel(down / (self.most - self.value)) if self.value < self.most else 1
+        up *= special.exprel(up / (self.value - self.least)) if self.value > self.least else 1
         low, high = self.value - down - self.slack, self.value + up + self.slack
         return float(max(low, self.least)), float(min(high, self.most))
 
@@ -75,10 +80,12 @@ def from_residuals(value: float, residuals: Floats, seen: int, bounds: tuple[flo
     `seen` is the number of streams that saw the event in question.
     """
     scale = float(abs(residuals).max())  # Squares of times in a tiny or huge unit may not fit a double.
-    error = scale * float(np.std(residuals / scale, ddof=1)) / math.sqrt(len(residuals)) if scale else 0.0
+    centred = (residuals - residuals.mean()) / (scale or 1)
+    spread, root = float(np.std(centred, ddof=1)), math.sqrt(len(residuals))
+    error, value = scale * spread / root, min(max(value, bounds[0]), bounds[1])
     if seen < FEWEST_STREAMS or not error > 1e-13 * abs(value):
-        error = math.inf
-    return Evidence(min(max(value, bounds[0]), bounds[1]), error, *bounds)
+        return Evidence(value, math.inf, *bounds)
+    return Evidence(value, error, *bounds, skew=float(np.mean(centred**3)) / spread**3 / root)
 
 
 def ratio_evidence(part: Floats | Ints, whole: Floats | Ints, bounds: tuple[float, float]) -> Evidence:

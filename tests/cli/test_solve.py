@@ -1,0 +1,55 @@
+import json
+import math
+import subprocess
+import sys
+
+import pytest
+
+import waitlab
+from waitlab.pipeline.specs import MODELS
+
+MM1 = ["ErlangC", "arrival_rate=1", "service_rate=2", "servers=1"]
+UNSOLVED = ["Balking", "arrival_rate=0.5", "service={law:Deterministic,value:1}", "limit=2", "start=1"]
+
+
+def solve(*words, status=0):
+    done = subprocess.run([sys.executable, "-m", "waitlab", "solve", *words], capture_output=True, text=True)
+    assert done.returncode == status, done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def test_json_holds_the_mm1_results_and_their_estimates(tmp_path):
+    found = json.loads(solve(*MM1, "--json", "--simulate", "--at", "1", "--plot", tmp_path / "wait.svg").stdout)
+    wait = found["results"]["wait"]
+    assert [wait["mean"], wait["atom(0)"], wait["cdf(1)"]] == pytest.approx([0.5, 0.5, 1 - math.exp(-1) / 2])
+    assert found["simulated"]["wait"]["mean"]["value"] == pytest.approx(0.5, rel=0.03)
+    assert "<svg" in (tmp_path / "wait.svg").read_text()
+
+
+def test_help_lists_every_model_and_the_meaning_of_each_parameter():
+    text = " ".join(solve("--help").stdout.split())
+    for name in MODELS:
+        for key, field in getattr(waitlab, name).model_fields.items():
+            assert f"{key} {' '.join(field.description.replace('`', '').split())[:15]}" in text, (name, key)
+
+
+def test_a_case_without_a_formula_points_to_simulate_and_then_is_simulated():
+    assert "--simulate" in solve(*UNSOLVED, status=2).stderr
+    assert "busy_period.mean" in solve(*UNSOLVED, "--simulate", "--size", "10000").stdout
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["overflw"], "did you mean 'Overflow'"),
+        ([*MM1[:3], "server=1"], "did you mean 'servers'"),
+        ([*MM1[:3], "servers"], "key=value"),
+        ([*MM1[:3], "servers=__import__('os')"], "servers is"),
+        ([*MM1, "--plot", "wait.bmp"], ".png, .svg or .pdf"),
+    ],
+)
+def test_bad_input_gets_status_2_and_no_table(words, message):
+    done = solve(*words, status=2)
+    assert message in done.stderr
+    assert not done.stdout
