@@ -4,7 +4,6 @@ import json
 import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from functools import cached_property, partial
 from operator import methodcaller
 from pathlib import Path
@@ -15,10 +14,9 @@ import numpy as np
 from waitlab.core.errors import AccuracyError, InputError, NotSolvedError
 from waitlab.core.files import replacing
 from waitlab.models.base import Model
-from waitlab.papers.survey import distributions, plain_numbers, reach
+from waitlab.papers.survey import atoms, distributions, plain_numbers, reach
 from waitlab.pipeline.specs import as_written
 
-_ATOMS = 5
 _LEVELS = (0.5, 0.8, 0.95, 0.99)
 
 
@@ -61,10 +59,7 @@ class Solution:
     def _marks(self) -> list[float]:
         """Where the simulation must count exactly: at the plot's points, and at the atoms."""
         marks = [x for name in self._distributions for x in np.linspace(*reach(self._model, name), 14)[1:].tolist()]
-        for name in self._distributions:
-            with suppress(NotSolvedError, AccuracyError):
-                marks += sorted(getattr(self._model, name).atoms)[:_ATOMS]
-        return marks
+        return marks + [x for name in self._distributions for x in atoms(self._model, name)]
 
     def _line(self, result: str, statistic: str, ask: Callable[[Any], Any]) -> _Line:
         try:
@@ -87,8 +82,7 @@ class Solution:
     def _distribution_lines(self, name: str) -> Iterator[_Line]:
         yield self._line(name, "mean", methodcaller("mean"))
         yield self._line(name, "var", methodcaller("var"))
-        atoms = {} if name in self._refusals else getattr(self._model, name).atoms
-        for point in sorted(atoms)[:_ATOMS]:
+        for point in atoms(self._model, name):
             yield self._line(name, f"atom({point:g})", partial(_atom, point))
         for point in self._points:
             yield self._line(name, f"cdf({point:g})", methodcaller("cdf", point))
@@ -158,10 +152,10 @@ class Solution:
         least, top = reach(self._model, name)
         if name not in self._refusals:
             law = getattr(self._model, name)
-            atoms = {point: mass for point, mass in law.atoms.items() if point <= top}
-            x = np.unique([*np.linspace(least, top, 200), *atoms])
+            jumps = {point: mass for point, mass in law.atoms.items() if point <= top}
+            x = np.unique([*np.linspace(least, top, 200), *jumps])
             for point, share in zip(x.tolist(), law.cdf(x).tolist(), strict=True):
-                for y in [share - atoms[point], share] if point in atoms else [share]:
+                for y in [share - jumps[point], share] if point in jumps else [share]:
                     yield "exact", "analytic", point, y, math.nan, math.nan
         if observed := getattr(self._simulation, name, None):
             for point in np.linspace(least, top, 14)[1:].tolist():

@@ -62,6 +62,8 @@ def draw_curves(figure: Figure, data: Data, panels: Sequence[Panel], columns: in
     all_axes = [figure.add_subplot(rows, columns, index + 1) for index in range(len(panels))]
     for axes, panel in zip(all_axes, panels, strict=True):
         draw_panel(axes, shown, panel, names)
+        if not panel.title and {row.source for row in shown.where(panel=panel.name).rows} == {"simulated"}:
+            axes.set_title("Simulated only")
     legend_rows = add_legend(figure, shown, names, dots=all(panel.line == "dots" for panel in panels))
     figure.set_size_inches(WIDTH, rows * (3.5 if len(panels) == 1 else 2.8) + 0.23 * legend_rows + 0.1)
     return all_axes

@@ -13,7 +13,7 @@ from waitlab.models.base import Model
 from waitlab.papers.cases import Case, Quantity
 from waitlab.papers.exhibits import Cell, Check, Curve, Exhibit, Figure, Table, plot
 from waitlab.papers.panels import Panel
-from waitlab.papers.survey import distributions, plain_numbers, reach
+from waitlab.papers.survey import atoms, distributions, plain_numbers, reach
 
 MOST_CURVES = 7
 _SOURCES: Final = ("analytic", "simulated", "low", "high")
@@ -111,7 +111,10 @@ def _tails(
     curves = []
     for case, spans in zip(cases, reaches, strict=True):
         for name, span in spans.items():
-            exact = [(x, case(f"{name}.sf", x)) for x in np.linspace(*span, 161).tolist()]
+            jumps = [x for x in atoms(case.model, name) if span[0] < x <= span[1]]
+            exact = [(x, case(f"{name}.sf", x) + case(f"{name}.atoms", x)) for x in jumps]
+            exact += [(x, case(f"{name}.sf", x)) for x in {*np.linspace(*span, 161).tolist(), *jumps}]
+            exact.sort(key=lambda point: point[0])
             simulated = [(x, case(f"{name}.sf", x)) for x in _points(span, np.linspace(0.03, 0.97, 9).tolist())]
             curves.append(Curve(_setting(case, swept), exact, simulated, panel=name))
     names = list(reaches[0])

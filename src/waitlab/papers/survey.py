@@ -7,6 +7,8 @@ from waitlab.core.errors import AccuracyError, InputError, NotSolvedError
 from waitlab.distributions.base import Distribution
 from waitlab.models.base import Model
 
+_ATOMS = 8
+
 
 def _of_type(kind: type[Model], wanted: type) -> list[str]:
     hints = {name: get_type_hints(getattr(kind, name).func)["return"] for name in kind._results()}
@@ -19,6 +21,14 @@ def plain_numbers(kind: type[Model]) -> list[str]:
 
 def distributions(kind: type[Model]) -> list[str]:
     return _of_type(kind, Distribution)
+
+
+def atoms(model: Model, name: str) -> list[float]:
+    """The first few points at which a distribution jumps, as far as they are known."""
+    try:
+        return sorted(getattr(model, name).atoms)[:_ATOMS]
+    except (NotSolvedError, AccuracyError, InputError):
+        return []
 
 
 def reach(model: Model, name: str) -> tuple[float, float]:
