@@ -68,7 +68,8 @@ class Distribution(ABC):
         flat = asked.ravel().astype(complex)
         values = np.ones_like(flat)
         if flat.any():
-            values[flat != 0] = self._lst(flat[flat != 0])
+            with np.errstate(over="ignore", invalid="ignore"):  # A NaN is refused below.
+                values[flat != 0] = self._lst(flat[flat != 0])
         if not (abs(values) <= 1 + _STRAY).all():
             raise AccuracyError(f"the transform could not be computed at s = {shown(s)}")
         return shaped_like(values if asked.dtype.kind == "c" else values.real.clip(0, 1), asked)
@@ -145,7 +146,8 @@ class Distribution(ABC):
         values = np.where(flat < low, below, above)
         inside = (flat >= low) & (flat < high)
         if inside.any():
-            values[inside] = function(flat[inside])
+            with np.errstate(over="ignore"):  # A rate times a huge x is infinite, and gives the right limit.
+                values[inside] = function(flat[inside])
         # A density has the unit 1/time, so its stray is judged against the point.
         floor = -_STRAY if most == 1 else -_STRAY / np.clip(flat, 1e-300, 1)
         wrong = ~((values >= floor) & (values <= most + _STRAY))

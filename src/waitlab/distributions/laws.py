@@ -56,7 +56,10 @@ class _GammaFamily(Law):
 
     def _moment(self, k: int) -> float:
         shape, rate = self._shape_and_rate()
-        return math.prod((shape + j) / rate for j in range(k))
+        moment = math.prod((shape + j) / rate for j in range(k))
+        if math.isinf(moment):
+            raise OverflowError
+        return moment
 
     def _var(self) -> float:
         shape, rate = self._shape_and_rate()

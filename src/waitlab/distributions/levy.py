@@ -14,7 +14,7 @@ class LevyInput(Parameters):
     """What flows in less what flows out. Independent inputs add with `+`."""
 
     def __add__(self, other: "LevyInput") -> "LevySum":
-        return LevySum(parts=(self, other)) if isinstance(other, LevyInput) else NotImplemented
+        return LevySum(parts=(*parts_of(self), *parts_of(other))) if isinstance(other, LevyInput) else NotImplemented
 
 
 class Brownian(LevyInput):

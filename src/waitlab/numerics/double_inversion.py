@@ -13,7 +13,7 @@ from waitlab.core.errors import AccuracyError
 from waitlab.numerics.inversion import contour, lengths, past_a_kink, taper
 
 # Two nested inversions multiply their growth of rounding, so the inner one must have little.
-_STRIDE = 2
+_STRIDE, _DAMPING = 2, 28.0
 _BATCH = 1 << 16
 _FIRST_TERMS = 48
 CIRCLE = np.exp(2j * np.pi * (np.arange(20) + 0.5) / 20)
@@ -30,7 +30,7 @@ class DividedDifference:
     def _rule(self, terms: int) -> tuple[Complexes, Complexes, Complexes]:
         """The nodes q·time on both sides of the real axis, g there, and a row of weights for each taper."""
         if terms not in self._rules:
-            nodes, plain = contour(np.arange(terms * _STRIDE), _STRIDE)
+            nodes, plain = contour(np.arange(terms * _STRIDE), _STRIDE, _DAMPING)
             weights = np.zeros((3, len(nodes)), dtype=complex)
             for row, length in zip(weights, lengths(terms), strict=True):
                 row[: length * _STRIDE] = plain[: length * _STRIDE] * taper(length * _STRIDE) / 2

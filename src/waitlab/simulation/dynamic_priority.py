@@ -94,7 +94,7 @@ def _serve(window: Window, horizon: float, free: Floats, head_start: float, high
         if now >= horizon:
             break
         overtakes = (high < size) & (high_came <= now) & (high_came < low_came + head_start)
-        takes_high = np.int64((high < low) | overtakes)
+        takes_high = int((high < low) | overtakes)
         i = low + takes_high * (high - low)
         h, n = h + takes_high, n + 1 - takes_high
         until = now + work[i]

@@ -13,6 +13,7 @@ import numpy as np
 from waitlab.core.arrays import Complexes, Floats
 from waitlab.models.passage import moments
 from waitlab.models.passage.base import Passage
+from waitlab.models.passage.far_start import safe_start_at_rate
 from waitlab.models.passage.lattice import Atoms, atoms_of
 from waitlab.models.passage.moments import Moment
 from waitlab.models.passage.process import Process
@@ -80,8 +81,7 @@ class ExponentialCutoff(Passage):
     @cached_property
     def _is_free(self) -> bool:
         """Whether the level is all but sure to last until the cutoff."""
-        root = self._process.inverse(np.array([self._rate / 2], dtype=complex))[0].real
-        return bool(self._start.least * root > 60)
+        return self._start.least >= safe_start_at_rate(self._process, self._rate)
 
     def _scaled_moment(self, k: int) -> Moment:
         if not self._is_free:

@@ -15,13 +15,14 @@ from waitlab.core.errors import AccuracyError
 from waitlab.distributions.laws import Uniform
 from waitlab.models.passage import moments
 from waitlab.models.passage.base import Passage
-from waitlab.models.passage.lattice import Atoms, Boxes, atoms_of
+from waitlab.models.passage.boxes import Boxes
+from waitlab.models.passage.far_start import safe_start
+from waitlab.models.passage.lattice import Atoms, atoms_of
 from waitlab.models.passage.moments import Moment
 from waitlab.models.passage.process import Process
 from waitlab.models.passage.starts import Box, Start
 from waitlab.numerics.double_inversion import DividedDifference
 from waitlab.numerics.inversion import past_a_kink
-from waitlab.numerics.special import mean_decay
 
 _MAX_TERMS = 48 << 11
 
@@ -63,12 +64,11 @@ class FixedCutoff(Passage):
     def _find_atoms(self) -> Atoms:
         return atoms_of(self._process.lattice(), self._start.least, self._cutoff)
 
-    def _sharp_paths(self, atom: bool, boxes: list[Box]) -> _Paths:
-        """The paths with jumps of fixed sizes only, from the start's atom and from `boxes`."""
+    def _sharp_paths(self, atom: bool, boxes: bool) -> _Paths:
+        """The paths with jumps of fixed sizes only, from the start's atom, from its boxes or from both."""
 
         def lst(s: Complexes) -> Complexes:
-            parts = (h * (high - low) * np.exp(-s * low) * mean_decay(s * (high - low)) for low, high, h in boxes)
-            return sum(parts, np.full_like(s, atom))
+            return self._boxes.transform(s) + atom if boxes else np.ones_like(s)
 
         lattice = self._process.lattice()
         return _Paths(lattice, replace(self._start, least=0.0, lst=lst).after(lattice, self._skipped), self._left)
@@ -76,8 +76,7 @@ class FixedCutoff(Passage):
     def _at(self, times: Floats, density: bool) -> Floats:
         late = (times >= self._cutoff if density else times > self._cutoff) & (self._left > 0)
         values = np.zeros(len(times))
-        atoms = self._sharp_paths(atom=True, boxes=[]).ending
-        values[~late] = self._inverted(self._paths.ending, atoms, times[~late], density)
+        values[~late] = self._before_cutoff(times[~late], density)
         if late.any() and not self._always_ends_early:
             values[late] = self._past_cutoff(times[late], density)
         return values
@@ -88,33 +87,59 @@ class FixedCutoff(Passage):
         return moments.rarely_lasts(self._process, self._start, self._cutoff, 1)
 
     @cached_property
-    def _boxes(self) -> list[Box]:
+    def _boxes(self) -> Boxes:
         """Where the density of the level jumps: the start's, or that which one uniform jump gives a fixed start."""
-        if self._process.variance or not Boxes.can_follow(self._process.lattice(), self._cutoff):
-            return []
         uniform = [(rate, law) for rate, law in self._process.jumps if isinstance(law, Uniform) and self._has_atoms]
         jumped = [Box(law.low, law.high, rate * self._skipped / (law.high - law.low)) for rate, law in uniform]
-        return [*self._start.boxes, *jumped]
+        boxes = [] if self._process.variance else [*self._start.boxes, *jumped]
+        return Boxes(self._process.lattice(), self._start.least, boxes)
+
+    def _before_cutoff(self, times: Floats, density: bool) -> Floats:
+        """The law of τ, or of V + X(u) + u if no path ends before u."""
+        atoms, boxed = (self._sharp_paths(atom=atom, boxes=not atom) for atom in (True, False))
+        killing = boxed.process.killing if self._left else 0.0
+
+        def unboxed(s: Complexes) -> Complexes:
+            ended = boxed.ending(s)
+            if density:
+                return self._paths.ending(s) - ended
+            # The kinks of the tail are those of the chance to be still on a path from a box.
+            return self._paths.ending(s) + s * (boxed.start.transform(self._zero) - ended) / (s + killing)
+
+        def from_boxes(time: float) -> float:
+            if not self._left:
+                return self._boxes.above(time - self._cutoff, self._cutoff, density)
+            return self._boxes.ending_at(time) if density else self._boxes.above(0.0, time, density=False)
+
+        near = np.minimum(times, self._cutoff) < self._boxes.reach / 50
+        values = np.empty(len(times))
+        values[~near] = self._inverted(self._paths.ending, atoms.ending, times[~near], density)
+        values[near] = self._inverted(unboxed, atoms.ending, times[near], density)
+        values[near] += [from_boxes(time) for time in times[near].tolist()]
+        return values
+
+    @property
+    def _zero(self) -> Complexes:
+        """Stands for s = 0, at which the laws' transforms are not written."""
+        return np.array([1e-30 / (self._unit + self._skipped)], dtype=complex)
 
     @cached_property
     def _sharp(self) -> _Paths | None:
-        atom = self._atoms.reach == math.inf
-        return self._sharp_paths(atom, self._boxes) if atom or self._boxes else None
+        atom, boxes = self._atoms.reach == math.inf, self._cutoff < self._boxes.reach
+        return self._sharp_paths(atom, boxes) if atom or boxes else None
 
     def _past_cutoff(self, times: Floats, density: bool) -> Floats:
         """The law of Z. The sharp paths are taken from the transform and added back in time."""
 
         def smooth(s: Complexes, terms: int) -> Complexes:
-            points = np.append(s, 1e-30 / (self._unit + self._cutoff))  # The last stands for 0.
+            points = np.append(s, self._zero)
             rest = self._paths.level(points, terms) - (self._sharp.level(points, terms) if self._sharp else 0)
             return rest[:, :-1] if density else (rest[:, -1:] - rest[:, :-1]) / s
 
-        levels, least = times - self._cutoff, self._start.least
+        levels = times - self._cutoff
         values = self._sharpness.invert_twice(smooth, self._left, levels, density)
-        if self._boxes:
-            raised = [Box(least + low, least + high, height) for low, high, height in self._boxes]
-            boxes = Boxes(self._process.lattice(), raised, self._cutoff)
-            values += [boxes.at(level, density) for level in levels.tolist()]
+        if self._cutoff < self._boxes.reach:
+            values += [self._boxes.above(level, self._cutoff, density) for level in levels.tolist()]
         return values + self._atoms.above(times) if self._atoms.reach == math.inf and not density else values
 
     def _lst(self, s: Complexes) -> Complexes:
@@ -122,8 +147,8 @@ class FixedCutoff(Passage):
             # ψ is continuous up to the imaginary axis, but is found only to the right of it.
             s = s + 1e-30 * abs(s)
             values = self._paths.ending(s)
-            cut = np.flatnonzero(s.real * self._left < 700) if 0 < self._left < math.inf else []
-            if len(cut) and not self._always_ends_early:
+            cut = s.real * self._left < 700
+            if self._left and cut.any() and not self._always_ends_early:
                 values[cut] += [self._gain(each, ending) for each, ending in zip(s[cut], values[cut], strict=True)]
             return values * np.exp(-s * self._delay)
 
@@ -154,7 +179,7 @@ class FixedCutoff(Passage):
         """Whether the level is all but sure to last until the cutoff."""
         if not self._left or math.isinf(self._cutoff):
             return not self._left
-        return moments.rarely_passes(self._process, self._start, self._cutoff)
+        return self._start.least >= safe_start(self._process, self._cutoff)
 
     def _is_uncut(self, k: int) -> bool:
         return math.isinf(self._cutoff) or moments.rarely_lasts(self._process, self._start, self._cutoff, k)

@@ -1,4 +1,4 @@
-"""The paths with jumps of fixed sizes only, followed in time. They hold all atoms of T and its sharpest kinks.
+"""The paths with jumps of fixed sizes only, followed in time. From a fixed start they are the atoms of T.
 
 Kendall's identity gives the paths that end before the cutoff. The others are those of the free process, less the
 ones that have been to 0 on the way (Seal's formula).
@@ -13,15 +13,12 @@ from scipy import special
 from waitlab.core.arrays import Floats
 from waitlab.core.errors import AccuracyError
 from waitlab.models.passage.process import Process
-from waitlab.models.passage.starts import Box
 from waitlab.numerics.decimals import tidy
-from waitlab.numerics.special import log_poisson_mass, poisson_mass
+from waitlab.numerics.special import log_poisson_mass
 
 MAX_ATOMS = 1 << 20
 _MAX_PAIRS = 100_000_000
-_MAX_PANELS = 60_000
 _NEGLIGIBLE = 1e-17
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
 class Atoms(NamedTuple):
@@ -39,12 +36,12 @@ def atoms_of(lattice: Process, start: float, cutoff: float, cutoff_rate: float =
     """The atoms of T from a fixed `start`, with a fixed `cutoff` or, if that is infinite, an exponential one."""
     speed = -lattice.drift
     rates, sizes = np.array([(rate, law.mean()) for rate, law in lattice.jumps]).reshape(-1, 2).T
-    enough = _most_jumps(rates * cutoff)
-    shape = _most_jumps(rates * min(cutoff, start / speed)) if lattice.mean < 0 or cutoff_rate else enough
+    enough = most_jumps(rates * cutoff)
+    shape = most_jumps(rates * min(cutoff, start / speed)) if lattice.mean < 0 or cutoff_rate else enough
     while True:
         if shape.prod() > MAX_ATOMS:
             raise _too_many()
-        counts = np.indices([*shape.astype(int), 1]).reshape(len(rates) + 1, -1)[:-1].T
+        counts = np.indices([*shape.astype(int), 1], dtype=float).reshape(len(rates) + 1, -1)[:-1].T
         added = counts @ sizes
         times = (start + added) / speed
         ended = start / (start + added) * _chance(counts, times, rates, lattice.killing + cutoff_rate)
@@ -72,9 +69,9 @@ def atoms_of(lattice: Process, start: float, cutoff: float, cutoff_rate: float =
     return Atoms(points, np.bincount(place, masses[kept]).astype(float), reach)
 
 
-def _most_jumps(mean: Floats) -> Floats:
+def most_jumps(mean: Floats) -> Floats:
     """A Poisson count reaches this with a chance below 1e-20."""
-    return np.ceil(mean + 10 * np.sqrt(mean) + 32)
+    return np.asarray(np.ceil(mean + 10 * np.sqrt(mean) + 32))
 
 
 def _too_many() -> AccuracyError:
@@ -111,57 +108,3 @@ def _cut_off_at_random(lattice: Process, counts: Floats, ended: Floats, shape: l
     spectra = [np.fft.rfftn(each.reshape(shape), padded, axes) for each in (free, ended)]
     visited = np.fft.irfftn(spectra[0] * spectra[1], padded, axes)[tuple(map(slice, shape))].ravel()
     return np.asarray(np.where(free - visited > 1e-15, free - visited, 0.0))
-
-
-class Boxes:
-    """The level at the cutoff, on the paths that start within `boxes` and have jumps of one size at most."""
-
-    def __init__(self, lattice: Process, boxes: list[Box], cutoff: float) -> None:
-        self._boxes, self._cutoff, self._speed = boxes, cutoff, -lattice.drift
-        self._rate, self._alive = lattice.rate, math.exp(-lattice.killing * cutoff)
-        self._size = lattice.jumps[0][1].mean() if lattice.jumps else 0.0
-
-    @staticmethod
-    def can_follow(lattice: Process, cutoff: float) -> bool:
-        panels = sum(cutoff * (rate - lattice.drift / law.mean()) for rate, law in lattice.jumps)
-        return len(lattice.jumps) <= 1 and panels <= _MAX_PANELS
-
-    def at(self, level: float, density: bool) -> float:
-        """P(Z > level, τ > u) on these paths, or its `density`."""
-        rate, size, speed, cutoff = self._rate, self._size, self._speed, self._cutoff
-        counts = np.arange(float(_most_jumps(np.array(rate * cutoff))))
-        starts = level + speed * cutoff - size * counts
-        free = sum(
-            height * (((low <= starts) & (starts < high)) if density else high - starts.clip(low, high))
-            for low, high, height in self._boxes
-        )
-        value = float((poisson_mass(counts, rate * cutoff) * free).sum())
-        if not rate:
-            return self._alive * value
-        # From 0 with the time `left` to go, this many jumps end at `level` exactly.
-        needed = np.arange(math.floor(level / size) + 1, (level + speed * cutoff) / size, dtype=float)
-        left = ((needed * size - level) / speed).clip(0, cutoff)
-        if density:
-            return self._alive * (
-                value - float(self._ending(cutoff - left) @ poisson_mass(needed, rate * left)) / speed
-            )
-        corners = [np.arange(edge, speed * cutoff, size) / speed for box in self._boxes for edge in box[:2]]
-        edges = np.unique(np.concatenate([*corners, cutoff - left, np.linspace(0, cutoff, int(rate * cutoff) + 2)]))
-        halves = np.diff(edges)[:, None] / 2
-        times = edges[:-1, None] + halves * (1 + _NODES)
-        rises = special.gammainc(
-            np.floor((level + speed * (cutoff - times)) / size) + 1, rate * (cutoff - times).clip(0)
-        )
-        return self._alive * (value - float((self._ending(times) * rises * halves * _WEIGHTS).sum()))
-
-    def _ending(self, times: Floats) -> Floats:
-        """The density of τ, by Kendall's identity; its sum over the numbers of jumps telescopes."""
-
-        def weight_above(edge: float) -> Floats:
-            most = np.floor((self._speed * times - edge) / self._size)
-            up_to = [
-                np.where(n >= 0, special.gammaincc(n.clip(0) + 1, self._rate * times), 0) for n in (most, most - 1)
-            ]
-            return np.asarray(self._speed * up_to[0] - self._rate * self._size * up_to[1])
-
-        return np.asarray(sum(height * (weight_above(low) - weight_above(high)) for low, high, height in self._boxes))

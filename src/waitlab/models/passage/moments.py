@@ -49,12 +49,6 @@ def free_series(process: Process, start: Start, cutoff: float, order: int, unit:
     return series.product(start.series(order, unit), series.exponential(cumulants))
 
 
-def rarely_passes(process: Process, start: Start, cutoff: float) -> bool:
-    """Whether P(τ ≤ u) is below 1e-20, by Chernoff's bound."""
-    q = 2.0 ** np.arange(5, 30) / cutoff
-    return bool((q * cutoff - start.least * process.inverse(q.astype(complex)).real).min() < -46)
-
-
 def rarely_lasts(process: Process, start: Start, cutoff: float, k: int) -> bool:
     """Whether the paths with τ > u add nothing to moment k of τ or of T, by Markov's inequality."""
     if process.mean >= 0 or cutoff * -process.mean < 2 * start.mean:
@@ -110,11 +104,11 @@ def exponential_cutoff_moment(process: Process, start: Start, rate: float, k: in
     if process.mean < 0 and (rare := _rare_cutoff_moment(process, start, rate, k)):
         return Moment(rare.value * (rate * unit) ** -k)
     offsets = centre / 2 * np.exp(2j * np.pi * np.arange(256) / 256)
-    q = centre - offsets
+    q = np.asarray(centre - offsets, dtype=complex)
     survival = survival_transform(process, start, q / unit) / unit
     levels = _levels(survival, q, initial, cumulants)
     terms = survival / offsets ** (k - 1) + centre * sum(levels[j] / offsets ** (k - j) for j in range(1, k + 1))
-    sizes = _levels(abs(survival) + 0j, abs(q) + 0j, initial, abs(cumulants))
+    sizes = _levels(abs(survival).astype(complex), abs(q).astype(complex), initial, abs(cumulants))
     largest = centre * sum(sizes[j].real.mean() / (centre / 2) ** (k - j) for j in range(1, k + 1))
     return Moment(float(terms.mean().real), _ROUNDING * float(largest))
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from waitlab.core.arrays import Complexes, Floats
+from waitlab.core.arrays import Complexes, Floats, Ints
 from waitlab.core.errors import AccuracyError
 from waitlab.distributions.law import Law
 from waitlab.distributions.laws import Deterministic
@@ -77,7 +77,7 @@ class Process:
         roots = self._without_jumps(q + self.killing + self.rate)
         if not self.jumps:
             return roots
-        active = np.arange(len(q))
+        active: Ints = np.arange(len(q))
         residual = self.exponent(roots) - q
         for _ in range(300):
             s, wanted = roots[active], q[active]
@@ -85,7 +85,8 @@ class Process:
             step = residual * (nudge / (self.exponent(s + nudge) - wanted - residual))
             settled = abs(step) <= 1e-12 * abs(s)
             roots[active[settled]] -= step[settled]
-            active, s, wanted, step, residual = (each[~settled] for each in (active, s, wanted, step, residual))
+            active = active[~settled]
+            s, wanted, step, residual = (each[~settled] for each in (s, wanted, step, residual))
             if not len(active):
                 return roots
             trial = np.where((s - step).real > 0, s - step, s)

@@ -25,6 +25,9 @@ class Sharpness:
         """Whether some law gives the distribution kinks."""
         self.scale = min([start.mean, *(law.mean() for law in laws)]) / max(1, -process.drift)
         """A time over which the density may change a good deal."""
+        if process.variance:
+            self.scale = min(self.scale, start.mean**2 / process.variance)
+        self._has_atoms = start.is_fixed and not process.variance
         speed = -process.drift
         self._ripples = []
         for rate, law in process.jumps if speed > 0 else ():
@@ -56,7 +59,7 @@ class Sharpness:
 
     def _clear_of_zero(self, times: Floats, density: bool) -> Floats:
         """At 0 itself no series converges. A density's rounding also grows as 1/t beside an atom."""
-        return np.maximum(times, self.scale * (3e-8 if density else 1e-100))
+        return np.maximum(times, self.scale * (3e-8 if density and self._has_atoms else 1e-40))
 
     def invert(self, transform: Callable[[Complexes], Complexes], times: Floats, density: bool) -> Floats:
         """A tail or a `density` at `times`, from its transform."""
@@ -90,7 +93,7 @@ class Sharpness:
                     float(self._tolerance(level, density)) + density * 1e-11 / level,
                     stride=1 if self.is_rough and level > self.scale / 100 else 2,
                     min_terms=(min(float(self.min_terms(cutoff)), most), min(float(self.min_terms(level)), most)),
-                    max_pairs=_MAX_PAIRS,
+                    max_pairs=_MAX_PAIRS // 4 if density and self._on_lattice else _MAX_PAIRS,
                     last_resort=self._last_resort(density),
                 )
                 for level in self._clear_of_zero(levels, density).tolist()

@@ -1,0 +1,126 @@
+"""What the paper asserts, checked on its own example and on an M/GI/1 queue."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from waitlab.distributions.base import Distribution
+from waitlab.models.erlang_c import ErlangC
+from waitlab.papers.findings import Claim, Finding, all_or_nothing, part_by_part
+from waitlab.papers.sarhangian import equations
+from waitlab.papers.sarhangian.equations import (
+    CAPACITY,
+    HIGH_RATE,
+    LOW_RATE,
+    SERVERS,
+    SERVICE_RATE,
+    example,
+    one_server,
+)
+from waitlab.papers.sarhangian.printed import TABLE_1
+from waitlab.simulation import dynamic_priority as _loop  # noqa: F401  (so that an edit to the loop reruns the claims)
+from waitlab.simulation.traces import follow
+
+_HEAD_STARTS = [*(step / 4 for step in range(25)), math.inf]
+_TIMES = np.arange(1, 31) / 10
+
+
+def _rises(measure: Callable[[Distribution], float]) -> Finding:
+    values = np.array([[measure(model(u).low_wait) for u in _HEAD_STARTS] for model in (example, one_server)])
+    least = np.diff(values).min()
+    return all_or_nothing(
+        least > 0,
+        f"For u = 0, 0.25, …, 6 and ∞ it goes from {values[0, 0]:.4f} to {values[0, -1]:.4f} in the example, and from "
+        f"{values[1, 0]:.4f} to {values[1, -1]:.4f} in an M/GI/1 queue at load 0.8. The least step is {least:+.1e}.",
+    )
+
+
+def _limits() -> Finding:
+    fcfs = ErlangC(arrival_rate=HIGH_RATE + LOW_RATE, service_rate=SERVICE_RATE, servers=SERVERS).wait
+    short, long = example(1e-9), example(60)
+    gap = max(abs(wait.sf(_TIMES) - fcfs.sf(_TIMES)).max() for wait in (short.low_wait, short.high_wait))
+    # Cobham's means under static priority.
+    high = fcfs.sf(0) / (CAPACITY - HIGH_RATE)
+    low = high * CAPACITY / (CAPACITY - HIGH_RATE - LOW_RATE)
+    means = long.high_wait.mean(), long.low_wait.mean()
+    return all_or_nothing(
+        gap < 1e-8 and np.allclose(means, (high, low), rtol=1e-8, atol=0),
+        f"In the example at u = 1e-9, both tails are within {gap:.0e} of Erlang C's for t = 0.1, 0.2, …, 3. At u = 60 "
+        f"the means are {means[0]:.6f} and {means[1]:.6f}; Cobham's formula gives {high:.6f} and {low:.6f}.",
+    )
+
+
+def _tail_before_the_head_start() -> Finding:
+    # The solver builds on this fact, so the check is on the queue's rules: the same customers under each u.
+    rng = np.random.default_rng(0)
+    arrivals, durations = rng.exponential(1, 100_000).cumsum(), rng.exponential(0.8, 100_000)
+    high = (rng.random(100_000) < 0.6).astype(float)
+    late = {u: follow(one_server(u), arrivals, durations, high)["wait"][high == 0] > 2 for u in (1, 2, 3, 8, math.inf)}
+    differing = sum(int((late[u] != late[math.inf]).sum()) for u in (2, 3, 8))
+    tails = {u: example(u).low_wait.sf(0.5) for u in (0.5, 0.49, 0.25, 0)}
+    return all_or_nothing(
+        differing == 0 and late[1].sum() < late[2].sum() and bool((np.diff([*tails.values()]) < 0).all()),
+        f"On a trace of 100,000 customers at one server and load 0.8, {late[math.inf].sum():,} of class 2 wait over 2 "
+        f"under static priority. At u = 2, 3 and 8, {differing} of them differ; at u = 1 there are {late[1].sum():,}. "
+        "In the example P(W2 > 0.5) is " + ", ".join(f"{tail:.6f} at u = {u:g}" for u, tail in tails.items()) + ".",
+    )
+
+
+def _table() -> Finding:
+    fits, misses = [], []
+    for u, printed in TABLE_1.items():
+        wait = example(u).low_wait
+        for name, text, exact in zip(("mean", "variance"), printed, (wait.mean(), wait.var()), strict=True):
+            fits.append(abs(exact - float(text)) <= 0.0005)
+            if not fits[-1]:
+                misses.append((abs(exact - float(text)), f"the {name} at u = {u:g} is {exact:.6f}, printed {text}"))
+    worst = "; ".join(text.replace("inf", "∞") for _, text in sorted(misses, reverse=True)[:4])
+    return part_by_part(
+        fits,
+        f"{sum(fits)} of the {len(fits)} values are right to their three decimals."
+        + (f" The others are off by {max(misses)[0]:.4f} at most. The largest gaps: {worst}." if misses else ""),
+    )
+
+
+def _class_1_gains_everywhere() -> Finding:
+    tails = np.array([example(u).high_wait.sf(_TIMES) for u in (0, 1, 2, math.inf)])
+    ratio = (tails[1:] / tails[:-1]).max()
+    return all_or_nothing(
+        ratio < 1,
+        f"In the example, each step of u through 0, 1, 2, ∞ multiplies the exact P(W1 > t) by {ratio:.3f} at most, for "
+        f"t = 0.1, 0.2, …, 3. From u = 2 to ∞, P(W1 > 0.5) goes from {tails[2, 4]:.4f} to {tails[3, 4]:.4f}.",
+    )
+
+
+def _class_1_is_no_worse() -> Finding:
+    models = [example(u) for u in (0.1, 0.5, 1, 2, math.inf)]
+    ratio = max((model.high_wait.sf(_TIMES) / model.low_wait.sf(_TIMES)).max() for model in models)
+    return all_or_nothing(
+        ratio <= 1,
+        f"In the example, for u = 0.1, 0.5, 1, 2, ∞ and t = 0.1, 0.2, …, 3, P(W1 > t) is at most {ratio:.3f} times "
+        "P(W2 > t).",
+    )
+
+
+CLAIMS = [
+    Claim("Section 1: u = 0 gives first come first served, and u = ∞ static priority", _limits),
+    Claim("Theorem 1: equation 4 is the transform of the passage time", equations.theorem_1),
+    Claim("After Theorem 1: with an exponential cutoff, α(θ) is exp(−ψ(θ + γ)x)", equations.exponential_cutoff),
+    Claim("Section 3.1: class 1's busy period solves g(θ) = b1(θ + λ1 − g(θ))", equations.kendall_equation),
+    Claim("Corollary 1: equation 13 is the transform of class 2's wait", equations.corollary_1),
+    Claim("Section 3.1: Abate and Whitt's method inverts equation 13 as it stands", equations.direct_inversion),
+    Claim("Section 3.1: the results carry over to the M/M/c queue", equations.several_servers),
+    Claim("Section 3.2: equations 17 and 20 give the mean and variance of class 2's wait", equations.moment_equations),
+    Claim("Section 3.2: class 2's mean wait rises strictly with u", lambda: _rises(Distribution.mean)),
+    Claim("Section 3.2: the variance of class 2's wait rises strictly with u", lambda: _rises(Distribution.var)),
+    Claim(
+        "Sections 3.2 and 3.3: P(W2 > t) is the same for all u from t on, so only a smaller u lowers it",
+        _tail_before_the_head_start,
+    ),
+    Claim("Table 1: the mean and variance of class 2's wait, to three decimals", _table),
+    Claim(
+        "Section 3.3: a larger u shortens class 1's wait in all parts of its distribution", _class_1_gains_everywhere
+    ),
+    Claim("Section 3.4: a service level that class 2 attains, class 1 attains too", _class_1_is_no_worse),
+]
