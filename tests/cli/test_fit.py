@@ -112,6 +112,10 @@ def test_patience_is_empty_where_the_log_does_not_say_when_callers_left(tmp_path
     assert "how long 2 unanswered call(s) waited" in run.err
 
 
+def test_durations_in_fractions_of_a_day_are_not_taken_for_seconds(tmp_path):
+    fit(tmp_path, "in,wait,talk\n08:00,0,0.0021\n", *BY_LENGTHS).assert_refused("'talk'", "fractions of a day")
+
+
 def test_the_target_sets_the_time_of_the_service_level(tmp_path):
     assert fit(tmp_path, text(), *BY_TIMES, "--target", "90/30").column("service_level")[0] == 0.666667
 

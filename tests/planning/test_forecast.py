@@ -111,7 +111,7 @@ def test_starts_keep_their_meaning(tmp_path, columns, first, second, expected):
         (CLEAN + "09:00,,180\n", "row 4, column 'calls': it is empty"),
         (CLEAN + "09:00,12 or so,180\n", "row 4, column 'calls'.*not a number"),
         (CLEAN + "09:00,1e999,180\n", "row 4, column 'calls'.*not a number"),
-        (CLEAN + "09:00,1e308,180\n", "row 4, column 'calls'.*limit"),
+        (CLEAN + "09:00,1e99,180\n", "row 4, column 'calls'.*limit"),
         (CLEAN + "09:00,(4),180\n", "row 4, column 'calls': it is negative"),
         (CLEAN + "09:00,5,#DIV/0!\n", "row 4, column 'handle_time': it is empty but for '#DIV/0!'"),
         (CLEAN + "09:00,5,0\n", "row 4, column 'handle_time': it is 0"),
@@ -137,6 +137,10 @@ def test_starts_keep_their_meaning(tmp_path, columns, first, second, expected):
 def test_what_is_ambiguous_or_wrong_is_refused_with_its_place(tmp_path, content, message):
     with pytest.raises(InputError, match=f"input.*{message}"):
         read(tmp_path, content)
+
+
+def test_calls_per_hour_become_calls_per_interval(tmp_path):
+    assert read(tmp_path, "Half hour,Calls (per hour),Calls %,AHT\n08:00,50,3,180\n").calls.tolist() == [25]
 
 
 def test_options_settle_an_ambiguity(tmp_path):

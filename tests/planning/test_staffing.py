@@ -24,7 +24,7 @@ def late_shares(load, within):
             yield servers, {ErlangC: delayed * e, MPW: delayed * e * (1 - rho) / (1 - rho * e)}
 
 
-@given(st.sampled_from([ErlangC, MPW]), st.floats(0.001, 300), st.floats(0, 2), st.floats(0.01, 0.9999))
+@given(st.sampled_from([ErlangC, MPW]), st.floats(0.001, 500), st.floats(0, 2), st.floats(0.01, 0.9999))
 def test_staff_is_the_first_number_of_servers_to_meet_the_level(model, load, within, level):
     within = round(within, 6)
     with mpmath.workdps(40):

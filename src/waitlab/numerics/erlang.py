@@ -27,17 +27,21 @@ def delay_probability(servers: ArrayLike, load: ArrayLike) -> tuple[Floats, Floa
     return all_busy / (all_busy + some_free), some_free / (all_busy + some_free)
 
 
-def fcfs_late_share(servers: ArrayLike, load: ArrayLike, time: ArrayLike) -> Floats:
-    """P(W > time) in the M/M/c queue, first come first served; `time` is in mean service times."""
-    spare = np.subtract(servers, load, dtype=float)
-    return np.asarray(delay_probability(servers, load)[0] * np.exp(-spare * np.asarray(time)))
+def fcfs_late_share(servers: ArrayLike, load: ArrayLike, time: ArrayLike, delayed: Floats | None = None) -> Floats:
+    """P(W > time) in the M/M/c queue, first come first served; `time` is in mean service times.
+
+    `delayed` is Erlang's C, if it is already known.
+    """
+    delayed = delay_probability(servers, load)[0] if delayed is None else delayed
+    return np.asarray(delayed * np.exp(np.subtract(load, servers, dtype=float) * np.asarray(time)))
 
 
-def mpw_late_share(servers: ArrayLike, load: ArrayLike, acceptable: ArrayLike) -> Floats:
+def mpw_late_share(servers: ArrayLike, load: ArrayLike, acceptable: ArrayLike, delayed: Floats | None = None) -> Floats:
     """P(W > acceptable) under Legros's MPW rule; `acceptable` is in mean service times.
 
     Theorem 2 gives C·e·(1 − ρ)/(1 − ρe) with e = exp(−θT), which is 0/0 at load 1. Dividing through by 1 − ρ
     leaves C·e/(1 + λT(1 − e)/θT), in which nothing cancels.
     """
     a, t = np.asarray(load, dtype=float), np.asarray(acceptable, dtype=float)
-    return np.asarray(fcfs_late_share(servers, a, t) / (1 + a * t * special.exprel((a - np.asarray(servers)) * t)))
+    in_order = fcfs_late_share(servers, a, t, delayed)
+    return np.asarray(in_order / (1 + a * t * special.exprel((a - np.asarray(servers)) * t)))

@@ -58,6 +58,11 @@ def _check_answered(table: Table, layout: Layout, reader: CallReader, handle_tim
             found = ", ".join(map(shown, list(reader.outcomes.values())[:10]))
             cause = f"no call has the outcome {' or '.join(map(shown, layout.served))}; its outcomes include {found}"
         raise InputError(f"{table.name}, column {shown(table.heading(reader.tells_answered))}: {cause}")
+    if "duration" in table.columns and 0 < np.nanmax(handle_time) < 0.1:
+        raise InputError(
+            f"{table.name}, column {shown(table.heading('duration'))}: all are under 0.1 seconds; "
+            "if they are fractions of a day, format them as h:mm:ss"
+        )
     for value in layout.served:
         if plain(value) not in reader.outcomes:
             table.notes.append(f"{table.name}: no call has the outcome {shown(value)}")

@@ -3,9 +3,10 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from waitlab.core.errors import shown
+from waitlab.core.parameters import LARGEST
 
 
 class CellError(ValueError):
@@ -64,16 +65,14 @@ def is_number(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in _NUMBER.values())
 
 
-def decimal_marks(cells: Iterable[str]) -> list[str]:
-    """The decimal marks that cells prove, in order of first proof. 44,34 proves a comma; 1,250 proves nothing."""
-    proved: dict[str, None] = {}
-    for cell in dict.fromkeys(cells):
+def decimal_marks(cells: Iterable[str]) -> Iterator[str]:
+    """The decimal mark of each cell that proves one. 44,34 proves a comma; 1,250 proves nothing."""
+    for cell in cells:
         if ("." in cell or "," in cell) and len(cell) < 40 and not isinstance(cell, StoredNumber):
             text = re.sub(r" ?(%|[a-z]+)$", "", tidy(cell))
             fitting = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)]
             if len(fitting) == 1:
-                proved[fitting[0]] = None
-    return list(proved)
+                yield fitting[0]
 
 
 def number(cell: str, mark: str | None) -> float:
@@ -89,7 +88,7 @@ def number(cell: str, mark: str | None) -> float:
         for each, pattern in _NUMBER.items()
         if pattern.fullmatch(text)
     }
-    if not values or math.inf in values.values():
+    if not values or max(values.values()) > LARGEST:
         raise CellError(f"{shown(str(cell))} is not a number")
     if mark is None and len(set(values.values())) > 1:
         low, high = sorted(values.values())

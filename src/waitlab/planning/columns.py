@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, islice
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -43,10 +43,10 @@ class Moments(NamedTuple):
 
 def decimal_mark(table: Table, cells: Iterable[str], given: str | None) -> str | None:
     """The column's own proof counts first, then the other columns', then that commas separate the cells."""
-    if marks := [given] if given else decimal_marks(cells):
-        return marks[0]
-    if len(marks := decimal_marks(table.other_cells())) == 1:
-        return marks[0]
+    if mark := given or next(decimal_marks(cells), None):
+        return mark
+    if len(marks := set(decimal_marks(table.other_cells()))) == 1:
+        return marks.pop()
     return "." if table.header.reading.separator == "," else None
 
 
@@ -107,7 +107,8 @@ class TimeColumn:
         self._reader = MomentReader(date_format, self._day_first)
         self._has_format = date_format is not None
         self.numeric: str | None = None
-        texts = [text for cell in dict.fromkeys(first.cells[role]) if not is_missing(text := tidy(cell))]
+        filled = (text for cell in dict.fromkeys(first.cells[role]) if not is_missing(text := tidy(cell)))
+        texts = list(islice(filled, 1000))
         if (texts or numeric) and date_format is None and 2 * sum(map(is_number, texts)) >= len(texts):
             self._numbers = NumberColumn(table, role, first, decimal)
             unit = parse_name(table.heading(role)).unit

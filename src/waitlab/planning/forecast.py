@@ -1,6 +1,7 @@
 """Read a forecast: the calls expected in each interval, and how long each takes."""
 
 import math
+import re
 from collections.abc import Sequence
 from itertools import chain
 from pathlib import Path
@@ -23,7 +24,7 @@ LIMITS = Limits(size=50 * MB, unpacked=200 * MB, rows=500_000)
 MAX_LOAD = MAX_SERVERS // 10
 
 # Each role's names, best first: a file with both Start and Interval has its starts under Start.
-_DATES = "date, day, start date, interval date, forecast date, call date, datum, tag, fecha, jour, data"
+_DATES = "date, day, start date, interval date, forecast date, call date, datum, tag, fecha, jour"
 _NAMES = {
     "start": [
         "start, start time, interval start, interval start time, start of interval, period start, start date time, "
@@ -38,7 +39,7 @@ _NAMES = {
         "calls, offered, volume, calls offered, offered calls, call volume, contacts, contacts offered, "
         "offered contacts, contact volume, offered volume, nco, call count, number of calls, no of calls, num calls, "
         "n calls, calls received, received, inbound calls, incoming calls, arrivals, interactions, transactions, "
-        "anrufe, appels, llamadas, chamadas, chiamate, volumen",
+        "total calls, anrufe, appels, llamadas, chamadas, chiamate, volumen",
         "forecast, demand",
     ],
     "handle_time": [
@@ -74,6 +75,7 @@ def read_forecast(path: Path, interval: int, *, sheet: str | None = None, decima
             table.leave_out(block.rows[-1], "totals")
             block, calls = Block(block.rows[:-1], {role: each[:-1] for role, each in cells.items()}), calls[:-1]
         table.require(block, np.isnan(calls), "calls", "; write 0 for an interval with no calls")
+        calls *= _calls_factor(table, interval)
         handle_time = DurationColumn(table, "handle_time", block, decimal).read(block)
         handle_time[calls == 0] = math.nan
         _check_handle_times(table, block, calls, handle_time)
@@ -83,7 +85,7 @@ def read_forecast(path: Path, interval: int, *, sheet: str | None = None, decima
 
 
 def _wanted(role: str) -> Wanted:
-    ranks = {name.replace(" ", ""): rank for rank, names in enumerate(_NAMES[role]) for name in names.split(", ")}
+    ranks = {parse_name(name).stem: rank for rank, names in enumerate(_NAMES[role]) for name in names.split(", ")}
 
     def rank(heading: str) -> float:
         stem = parse_name(heading).stem
@@ -91,7 +93,7 @@ def _wanted(role: str) -> Wanted:
         return min(ranks.get(each, math.inf) for each in bare)
 
     def choose(headings: Sequence[str]) -> list[int]:
-        ranked = [rank(heading) if heading else math.inf for heading in headings]
+        ranked = [rank(heading) if heading and "%" not in heading else math.inf for heading in headings]
         best = min(ranked)
         chosen = [column for column, each in enumerate(ranked) if each == best < math.inf]
         if role == "date":  # Beside Date, Day is the weekday.
@@ -106,6 +108,16 @@ def _wanted(role: str) -> Wanted:
 
     required = role in ("start", "calls", "handle_time")
     return Wanted(role, choose, missing if required else None)
+
+
+def _calls_factor(table: Table, interval: int) -> float:
+    """What turns the column into calls per interval, if its heading says that it holds a rate."""
+    heading = table.heading("calls")
+    unit = parse_name(heading).unit
+    if unit is None or not re.search(r"(/|\bper )\s*[a-z]", heading.lower()):
+        return 1.0
+    table.notes.append(f"{table.name}: {shown(heading)} is a rate, and is turned into calls per interval")
+    return interval / unit
 
 
 def _ends_with_total(starts: Sequence[str], calls: Floats) -> bool:

@@ -166,6 +166,8 @@ def _year(text: str) -> int:
 
 def _seconds(date: dt.date) -> float:
     """Spreadsheets and databases put a time without a date on a day in 1899 or 1900."""
+    if not 1899 <= date.year < 3000:
+        raise CellError(f"the year {date.year} is past the limits, 1901 to 2999")
     return math.nan if 1899 <= date.year <= 1900 else float((date.toordinal() - _EPOCH) * DAY)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from waitlab.core.arrays import Floats
+from waitlab.core.arrays import Floats, Ints
 from waitlab.models.erlang_a import shares
 from waitlab.numerics.erlang import fcfs_late_share, mpw_late_share
 from waitlab.planning.call_log import Calls
@@ -17,21 +17,26 @@ def agents_at_work(calls: Calls, fit: Fit) -> Floats:
     Where nobody was answered, there is no sign of any agent.
     """
     answered = ~np.isnan(calls.handle_time)
-    wait, handle_time, places = calls.wait[answered], calls.handle_time[answered], fit.places[answered]
-    begin = fit.instants[answered] + wait
-    order = np.argsort(begin, kind="stable")
-    ends = np.sort(begin + handle_time)
-    begin, wait, places = begin[order], wait[order], places[order]
-    begin += 1e-3  # A call that ends as the next begins must not count, however the two times were rounded.
-    busy = np.searchsorted(begin, begin + 1e-6, side="right") - np.searchsorted(ends, begin, side="right")
     # Even a call that finds an agent free rings for a moment.
-    queued = wait > np.quantile(wait, 0.05) + 0.02 * handle_time.mean()
-    size = len(fit.starts)
+    ringing = np.quantile(calls.wait[answered], 0.05) + 0.02 * calls.handle_time[answered].mean()
+    queued = calls.wait[answered] > ringing
+    busy = _in_progress((fit.instants + calls.wait)[answered], calls.handle_time[answered])
+    places, size = fit.places[answered], len(fit.starts)
     peak = np.zeros(size)
     np.maximum.at(peak, places, busy.astype(float))
     count, total = np.bincount(places[queued], minlength=size), np.bincount(places[queued], busy[queued], size)
     agents = np.where(count > 0, np.round(total / np.maximum(count, 1)), peak)
     return np.asarray(np.maximum(agents, np.array(fit.columns["answered"]) > 0))
+
+
+def _in_progress(begin: Floats, length: Floats) -> Ints:
+    """How many calls are in progress just after each begins. `length` is overwritten, to save memory."""
+    end = np.add(begin, length, out=length)
+    end -= 1e-3  # A call that ends as the next begins must not count, however the two times were rounded.
+    end.sort()
+    begun = np.searchsorted(np.sort(begin), begin, side="right")
+    begun -= np.searchsorted(end, begin, side="right")
+    return begun
 
 
 def whole_log_patience(calls: Calls) -> float | None:

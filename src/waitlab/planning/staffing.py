@@ -16,6 +16,7 @@ from waitlab.numerics.erlang import fcfs_late_share, mpw_late_share
 # Models are known by name: importing one here would make it part of every paper that staffs another.
 _OTHER = {"ErlangC": (), "MPW": ("acceptable_wait",), "ErlangA": ("patience",)}
 _ROUNDING = 1e-12  # A level that is met exactly must not be lost to the last bit.
+_SMALL_LOAD = 250  # Below this, Erlang's recursion is quicker than a few incomplete gamma functions.
 _BLOCK = 1 << 13  # Cases at a time, so that the working arrays stay in the processor's cache.
 
 Missed: TypeAlias = Callable[..., Floats]
@@ -55,11 +56,13 @@ def staff(
 
     missed, allowed = _missed(name, model, bool(other)), (1 - levels) * (1 + _ROUNDING)
     servers = np.zeros(load.size, dtype=np.int64)
-    busy = np.flatnonzero(load)
-    for first in range(0, len(busy), _BLOCK):
-        rows = busy[first : first + _BLOCK]
-        scaled = [time[rows] * service[rows] for time in times]
-        servers[rows] = _fewest(missed, too_few[rows], allowed[rows], load[rows], *scaled)
+    small = (load < _SMALL_LOAD) & (not other)
+    for search, chosen in ((_by_recursion, small), (_by_bisection, ~small)):
+        busy = np.flatnonzero(chosen & (load > 0))
+        for first in range(0, len(busy), _BLOCK):
+            rows = busy[first : first + _BLOCK]
+            scaled = [time[rows] * service[rows] for time in times]
+            servers[rows] = search(missed, too_few[rows], allowed[rows], load[rows], *scaled)
     _require_within_limit(servers, load)
     return servers.reshape(arrays[0].shape) if arrays[0].ndim else servers.item()
 
@@ -123,7 +126,25 @@ def _missed(name: str, model: Any, has_other: bool) -> Missed:
     return fcfs_late_share
 
 
-def _fewest(missed: Missed, too_few: Floats, allowed: Floats, load: Floats, *times: Floats) -> Floats:
+def _by_recursion(missed: Missed, too_few: Floats, allowed: Floats, load: Floats, *times: Floats) -> Floats:
+    """Add one server at a time, carrying Erlang's B along. For the queues in which nobody hangs up."""
+    rows = np.argsort(too_few.astype(np.int16), kind="stable")
+    servers, a, blocking = too_few[rows], load[rows], np.ones(len(rows))
+    for count, first in enumerate(np.searchsorted(servers, np.arange(1, servers[-1] + 1)).tolist(), 1):
+        lost = a[first:] * blocking[first:]
+        blocking[first:] = lost / (count + lost)
+    fewest = np.zeros(len(rows))
+    while len(rows):
+        servers = servers + 1
+        blocking = a * blocking / (servers + a * blocking)
+        delayed = servers * blocking / (servers - a + a * blocking)
+        fewest[rows] = servers
+        short = np.flatnonzero(missed(servers, a, times[0][rows], delayed) > allowed[rows])
+        rows, servers, a, blocking = rows[short], servers[short], a[short], blocking[short]
+    return fewest
+
+
+def _by_bisection(missed: Missed, too_few: Floats, allowed: Floats, load: Floats, *times: Floats) -> Floats:
     """Step up from `too_few` in doubling strides until the target is met, then bisect."""
     low, high = too_few.copy(), np.full(len(load), math.inf)
     stride = np.maximum(np.floor(load) - low, 0) + np.ceil(np.sqrt(load) / 2)
