@@ -1,0 +1,71 @@
+"""The list that drives Figures 4 to 17, and Table 1, which is its index."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from waitlab.distributions.law import Law
+from waitlab.models.balking import Balking
+from waitlab.papers.cases import Case
+from waitlab.papers.exhibits import Check, Table
+from waitlab.papers.liu.config import Services
+
+RUNS = 120_000
+"""Busy periods for each case: their coefficient of variation is at most 1.4, so a mean's standard error is 0.4%."""
+
+_EVERY_LAW = tuple(Services.model_fields)
+_PRINTED_VARIANCES = {"exp": "1", "erlang": "0.2", "hyper": "1.75"}
+
+
+class Plot(NamedTuple):
+    """One figure: what it shows, for which laws, and for which entries of the config's `loads` and `starts`."""
+
+    kind: Literal["mean", "distribution", "density"]
+    laws: tuple[str, ...]
+    loads: tuple[int, ...]
+    starts: tuple[int, ...] = ()
+
+
+def _plots() -> list[Plot]:
+    plots = [Plot("mean", _EVERY_LAW, (load,)) for load in range(3)] + [Plot("mean", ("exp",), (0, 1, 2))]
+    for kind in ("distribution", "density"):
+        plots += [Plot(kind, _EVERY_LAW, (load,), (0, 1)) for load in range(3)]
+        plots += [Plot(kind, ("erlang",), (0, 1, 2), (0,)), Plot(kind, ("erlang",), (0,), (0, 1, 2))]
+    return plots
+
+
+PLOTS = dict(enumerate(_plots(), start=4))
+"""By figure number."""
+
+
+def balking(service: Law, load: float, limit: float, start: float) -> Balking:
+    return Balking(arrival_rate=load / service.mean(), service=service, limit=limit, start=start)
+
+
+def listed(values: Sequence[float], chosen: Sequence[int]) -> str:
+    return ", ".join(f"{values[index]:g}" for index in chosen)
+
+
+def table1(limit: float, loads: Sequence[float], starts: Sequence[float], services: Services) -> Table:
+    shows = {"mean": "Mean m(x)", "distribution": "Distribution F(t, x)", "density": "Density f(t, x)"}
+    rows = [
+        [
+            f"Figure {number}",
+            shows[plot.kind],
+            listed(starts, plot.starts) or "varies",
+            listed(loads, plot.loads),
+            ", ".join(plot.laws),
+        ]
+        for number, plot in PLOTS.items()
+    ]
+    checks = []
+    for name, law in services.by_name().items():
+        case, printed = Case(balking(law, loads[0], limit, starts[0])), law == getattr(Services(), name)
+        for label, measure, value in (("mean", "mean", "1"), ("variance", "var", _PRINTED_VARIANCES[name])):
+            quantity = case(f"service.{measure}")
+            checks.append(Check(f"{label} of the law {name}", quantity, value if printed else "", simulate=False))
+    return Table(
+        caption=f"What Figures 4 to 17 show. The balking limit is b = {limit:g} in all of them.",
+        header=["Figure", "Shows", "Start x", "Load ρ", "Service laws"],
+        rows=rows,
+        checks=checks,
+    )

@@ -1,0 +1,104 @@
+"""The paper's formulas as they are written, in doubles. The claims hold them against the library's own methods."""
+
+import math
+
+import numpy as np
+from scipy.linalg import expm
+
+from waitlab.core.arrays import Floats
+from waitlab.distributions.law import Law
+from waitlab.models.balking import Balking
+from waitlab.models.fluid_queue import FluidQueue
+
+
+def phases(service: Law) -> tuple[Floats, Floats]:
+    """α and M."""
+    found = service._phases()
+    assert found is not None, "the paper's laws are of phase type"
+    return found
+
+
+def slope(queue: Balking, s: float, r: float = math.inf, *, above: bool = False) -> Floats:
+    """A(s, r), or with `above` Ā(s, r)."""
+    alpha, m = phases(queue.service)
+    joining = 0.0 if above else queue.arrival_rate
+    return np.block([[-joining - s, joining * alpha], [m.sum(1, keepdims=True), s / r * np.eye(len(m)) - m]])
+
+
+def lemma_2(queue: Balking, s: float, r: float = math.inf) -> Floats:
+    """v̄₀(r)."""
+    _, m = phases(queue.service)
+    return np.append(1, np.linalg.solve(m - s * (1 + 1 / r) * np.eye(len(m)), m.sum(1)))
+
+
+def theorem_4(queue: Balking, r: float = math.inf) -> float:
+    """The mean, starting down. At r = ∞ this is Theorem 6."""
+    a, b, x = slope(queue, 0, r), queue.limit, min(queue.start, queue.limit)
+    size = len(a)
+    paces = np.append(-1, np.full(size - 1, 1 / r))
+
+    def integral(upto: float) -> Floats:
+        """∫ exp(−At)·R⁻¹·1 dt, as a corner of a larger exponential."""
+        return np.asarray(expm(upto * np.block([[-a, paces[:, None]], [np.zeros(size + 1)]]))[:-1, -1])
+
+    rows = slope(queue, 0)[1:] @ expm(a * b)
+    c = np.linalg.solve(np.vstack([np.eye(1, size), rows]), np.append(0, 1 + 1 / r + rows @ integral(b)))
+    return float((expm(a * x) @ (c - integral(x)))[0]) + queue.start - x
+
+
+def theorem_5(queue: Balking, s: float, r: float = math.inf, at_limit: Floats | None = None) -> float:
+    """The transform, starting down. At r = ∞ this is Theorem 7. `at_limit` replaces v̄₀."""
+    a, x = slope(queue, s, r), min(queue.start, queue.limit)
+    c = expm(-a * queue.limit) @ (lemma_2(queue, s, r) if at_limit is None else at_limit)
+    return math.exp(-s * (queue.start - x)) * float((expm(a * x) @ c)[0] / c[0])
+
+
+def equation_18(lam: float, mu: float, b: float, start: float) -> float:
+    x, spare = min(start, b), mu - lam
+    return (mu * spare * x - lam**2 / mu * (math.exp(-spare * (b - x)) - math.exp(-spare * b))) / spare**2 + start - x
+
+
+def exponents(lam: float, mu: float, s: float) -> tuple[float, float]:
+    """θ₁ and θ₂, equations 20 and 21."""
+    root = math.sqrt((s + lam - mu) ** 2 + 4 * mu * s)
+    return (mu - s - lam + root) / 2, (mu - s - lam - root) / 2
+
+
+def equation_19(lam: float, mu: float, b: float, start: float, s: float) -> float:
+    x, (theta1, theta2) = min(start, b), exponents(lam, mu, s)
+    gamma1, gamma2 = ((mu - theta - lam * mu / (s + mu)) * math.exp(-theta * b) for theta in (theta1, theta2))
+    below = (gamma1 * math.exp(theta1 * x) - gamma2 * math.exp(theta2 * x)) / (gamma1 - gamma2)
+    return math.exp(-s * (start - x)) * below
+
+
+def drift(rates: Floats, generator: Floats) -> float:
+    """d = Σ p_i·r_i."""
+    ones = np.ones(len(rates))
+    return float(np.linalg.solve(generator.T + 1, ones) @ rates)
+
+
+def theorem_2(fluid: FluidQueue, *, own_drift_above: bool) -> float:
+    """Equation 6's mean. Above b the text used here divides x by d; `own_drift_above` divides it by d̄."""
+    rates, b, x = np.array(fluid.rates), fluid.level, fluid.start
+    size, down = len(rates), rates < 0
+    sides = []
+    for generator in map(np.array, (fluid.below, fluid.above)):
+        d = drift(rates, generator)
+        thetas, vectors = np.linalg.eig(-generator / rates[:, None])
+        order = np.argsort(thetas.real)
+        sides.append((d, np.linalg.lstsq(generator, rates / d - 1)[0], thetas[order], vectors[:, order]))
+    (d, c, thetas, vectors), (d_above, c_above, thetas_above, vectors_above) = sides
+    d_above = d_above if own_drift_above else d
+    thetas_above, vectors_above = thetas_above[: down.sum()], vectors_above[:, : down.sum()]
+    system = np.block(
+        [
+            [vectors[down], np.zeros((down.sum(), down.sum()))],
+            [vectors * np.exp(thetas * b), -vectors_above * np.exp(thetas_above * b)],
+        ]
+    )
+    a = np.linalg.solve(system, np.append(-c[down], b / d - c - b / d_above + c_above))
+    if x <= b:
+        means = vectors @ (a[:size] * np.exp(thetas * x)) - x / d + c
+    else:
+        means = vectors_above @ (a[size:] * np.exp(thetas_above * x)) - x / d_above + c_above
+    return float(means[fluid.state].real)
