@@ -14,8 +14,10 @@ from waitlab.core.errors import AccuracyError
 from waitlab.simulation.compiled import kernel
 from waitlab.simulation.loop import Loop, M, Tally, Tick
 
-_BLOCK = 1 << 14
-MAX_WINDOW = 1 << 23
+# Long enough that threads seldom want Python's lock at once. Columns 2ⁿ apart would compete for one cache set.
+_BLOCK = 33_000
+_SPARE = 64  # Arrivals beyond the last customer wanted, whose fate may depend on them.
+MAX_WINDOW = _BLOCK << 8
 
 
 class Window(NamedTuple):
@@ -40,6 +42,9 @@ class Window(NamedTuple):
 
     def part(self, first: int, last: int) -> "Window":
         return Window(*[column[first:last] for column in self])
+
+
+_IS_INSTANT = np.array([[name in ("arrival", "start", "end")] for name in Window._fields], dtype=float)
 
 
 class State(NamedTuple):
@@ -90,23 +95,26 @@ class CustomerLoop(Loop[M]):
         state = self.begin()
         to_skip = self.warm_up()
         to_go = to_skip + size
-        table = np.zeros((len(Window._fields), min(_BLOCK, to_go + 64)))
-        window, kept = Window(*table), 0
+        table, kept = np.zeros((len(Window._fields), min(_BLOCK, to_go + _SPARE))), 0
         while True:
-            self.draw(rng, window.part(kept, table.shape[1]))
-            _arrive(window.gap, window.arrival, window.start, kept)
-            done = min(self.serve(window, window.arrival[-1], state), to_go)
+            length = min(table.shape[1], max(to_go, 2 * kept) + _SPARE)
+            window = Window(*table[:, :length])
+            self.draw(rng, window.part(kept, length) if kept else window)
+            horizon = _arrive(window.gap, window.arrival, window.start, kept)
+            done = min(self.serve(window, horizon, state), to_go)
             if done > to_skip:
                 self.observe(window.part(to_skip, done), tally)
             tick(done)
             to_skip, to_go = max(to_skip - done, 0), to_go - done
             if not to_go:
                 return
-            kept = table.shape[1] - done
-            _set_back(table, done, state.clocks)
+            # Move the unfinished customers to the front, and set the clock back so that times keep their digits.
+            kept = length - done
+            np.subtract(state.clocks, horizon, out=state.clocks)
+            if kept:
+                np.subtract(table[:, done:length], horizon * _IS_INSTANT, out=table[:, :kept])
             if 2 * kept > table.shape[1]:
                 table = _widened(table)
-                window = Window(*table)
 
 
 def settling(load: float, busy_servers: float = 1.0) -> int:
@@ -127,26 +135,11 @@ def _widened(table: Floats) -> Floats:
 
 
 @kernel
-def _arrive(gap: Floats, arrival: Floats, start: Floats, kept: int) -> None:
+def _arrive(gap: Floats, arrival: Floats, start: Floats, kept: int) -> float:
+    """Add up the fresh customers' gaps, and return the last arrival time."""
     now = arrival[kept - 1] if kept else 0.0
-    gap, arrival, start = gap[kept:], arrival[kept:], start[kept:]
-    for i in range(len(gap)):
+    for i in range(np.uint64(kept), np.uint64(len(gap))):
         now += gap[i]
         arrival[i] = now
         start[i] = np.nan
-
-
-_ARRIVAL = Window._fields.index("arrival")
-_INSTANTS = tuple(Window._fields.index(name) for name in ("arrival", "start", "end"))
-
-
-@kernel
-def _set_back(table: Floats, done: int, clocks: Floats) -> None:
-    """Move the unfinished customers to the front, and make the last arrival time 0 so that times keep their digits."""
-    now = table[_ARRIVAL, table.shape[1] - 1]
-    for column in range(table.shape[0]):
-        shift = now if column in _INSTANTS else 0.0
-        for i in range(table.shape[1] - done):
-            table[column, i] = table[column, done + i] - shift
-    for j in range(len(clocks)):
-        clocks[j] -= now
+    return now

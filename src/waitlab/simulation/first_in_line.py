@@ -15,17 +15,22 @@ def first_in_line(done: Window, mean_gap: float) -> Floats:
     spacing = _SPACING * mean_gap
     # A random first look makes every instant as likely to be seen. An exponential time's far digits are uniform.
     offset = float(np.frexp(done.work[0])[0]) * 2**24 % 1
-    seen = np.empty(int(done.note.sum() / spacing) + 2)
+    seen = np.empty(int(done.note.sum() / spacing) + 4)
     return seen[: _look(done.note, done.wait, offset * spacing, spacing, seen)]
 
 
 @kernel
 def _look(since: Floats, wait: Floats, first: float, spacing: float, seen: Floats) -> int:
-    count, past = 0, -first
+    count, clock, frequency = 0, -first, 1 / spacing
     for i in range(len(since)):
-        past += since[i]  # From the next look to this customer's start.
-        while past > 0:
-            seen[count] = max(wait[i] - past, 0.0)
-            count += 1
-            past -= spacing
+        clock += since[i]  # From the first look to this customer's start.
+        taken = int(clock * frequency + 1)
+        # Two looks are written whether they are due or not, which spares a branch that cannot be predicted.
+        age = wait[i] - clock + count * spacing
+        seen[count], seen[count + 1] = max(age, 0.0), max(age + spacing, 0.0)
+        look = count + 2
+        while look < taken:
+            seen[look] = max(wait[i] - clock + look * spacing, 0.0)
+            look += 1
+        count = taken
     return count

@@ -53,9 +53,11 @@ def _count(
     last = len(entry) - 1
     for i in range(len(values)):
         x = values[i]
-        # Taking 1 from the bits puts a value on an edge into the bin below. No branch here: zeros come at random.
+        # Taking 1 from the bits puts a value on an edge into the bin below. Zeros and other atoms come at random,
+        # so they are placed without a branch.
         number = min(max(((bits[i] - 1) >> _SHIFT) - first + 2, 1), last) * (bits[i] > 0)
         cell = np.uint64(entry[np.uint64(number)])
+        cell += np.uint64(x > edges[cell])
         while x > edges[cell]:
             cell += np.uint64(1)
         counts[cell] += 1

@@ -1,11 +1,13 @@
 """Run a model's independent streams. Stream k's numbers depend on the seed and on k alone."""
 
+import threading
 from collections.abc import Iterable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from waitlab.core.errors import InputError
 from waitlab.models.base import Model
@@ -50,23 +52,35 @@ class Experiment:
         def share(stream: int) -> int:
             return size // STREAMS + (stream < size % STREAMS)
 
-        def one(stream: int) -> Totals:
-            seed = np.random.SeedSequence(self._seed, spawn_key=(stage, stream))
-            tally = Tally(self._cells)
-            self.loop.run(np.random.Generator(np.random.SFC64(seed)), share(stream), tally, watch.tick)
-            return tally.totals
+        def rows(like: NDArray[Any]) -> NDArray[Any]:
+            return np.zeros((len(streams), *like.shape), like.dtype)
+
+        totals = {name: rows(total) for name, total in Tally(self._cells).totals.items()}
+        waiting, lock = enumerate(streams), threading.Lock()
+
+        def work() -> None:
+            while True:
+                with lock:
+                    row, stream = next(waiting, (-1, -1))
+                if row < 0:
+                    return
+                seed = np.random.SeedSequence(self._seed, spawn_key=(stage, stream))
+                tally = Tally(self._cells)
+                self.loop.run(np.random.Generator(np.random.SFC64(seed)), share(stream), tally, watch.tick)
+                with lock:
+                    for name, total in tally.totals.items():
+                        if name not in totals:
+                            totals[name] = rows(total)
+                        totals[name][row] = total
 
         watch.total = sum(share(stream) + self._warm_up for stream in streams)
-        pool = ThreadPoolExecutor(threads)
-        try:
-            futures = [pool.submit(one, stream) for stream in streams]
-            for future in wait(futures, return_when=FIRST_EXCEPTION).done:
-                future.result()
-        finally:
-            watch.close()
-            pool.shutdown(cancel_futures=True)
-        rows = [future.result() for future in futures]
-        return {name: np.stack([row[name] for row in rows]) for name in rows[0]}
+        with ThreadPoolExecutor(threads) as pool:
+            try:
+                for future in wait([pool.submit(work) for _ in range(threads)], return_when=FIRST_EXCEPTION).done:
+                    future.result()
+            finally:
+                watch.close()
+        return dict(sorted(totals.items()))
 
     def results(self, totals: Totals, size: int) -> Simulation:
         """The estimates from the totals of all streams, in order."""

@@ -1,0 +1,15 @@
+import numpy as np
+import pytest
+
+from waitlab.simulation.exponentials import draw_exponential
+
+
+@pytest.mark.parametrize("bits", [np.random.SFC64, np.random.PCG64])
+@pytest.mark.parametrize("rate", [1, 6.5, 1e-30])
+def test_exponential_times_are_numpys_own_and_leave_the_generator_where_numpy_does(bits, rate):
+    ours, numpys = np.random.Generator(bits(7)), np.random.Generator(bits(7))
+    for size in (1_000_000, 5, 0, 3000):
+        times = np.empty(size)
+        draw_exponential(rate, ours, times)
+        np.testing.assert_allclose(times * rate, numpys.standard_exponential(size), rtol=1e-12)
+        assert ours.integers(1000, dtype=np.uint32) == numpys.integers(1000, dtype=np.uint32)
