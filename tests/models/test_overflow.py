@@ -170,8 +170,8 @@ def test_refusals_name_their_cause():
         _ = overflow(servers=(2, 1)).constants
     with pytest.raises(InputError, match="secondary_servers"):
         overflow(servers=(1, 10**7))
-    with pytest.raises(InputError, match="limit of 500"):
-        overflow(servers=(1, 501)).joint_density(1, 0)
+    with pytest.raises(InputError, match="limit of 250"):
+        overflow(servers=(1, 251)).joint_density(1, 0)
     for busy in (2, -1, 0.5, True, [0], "1"):
         with pytest.raises(InputError, match=r"busy_secondaries is .* from 0 to 1"):
             overflow().joint_density(1, busy)

@@ -25,7 +25,8 @@ from waitlab.models.overflow_joint import BusySecondaries
 from waitlab.numerics.special import log_poisson_mass
 
 MAX_SECONDARIES = 1_000_000
-MAX_JOINT_SECONDARIES = 500
+MAX_JOINT_SECONDARIES = 250
+MAX_JOINT_SIZE = 10**9
 MAX_JOINT_TERMS = 1_000_000
 
 
@@ -106,6 +107,10 @@ class Overflow(Model):
             )
         if n > MAX_JOINT_SECONDARIES:
             raise InputError(f"secondary_servers is {n:,}, past joint_density's limit of {MAX_JOINT_SECONDARIES}")
+        if (size := self.primary_servers * n**2) > MAX_JOINT_SIZE:
+            raise InputError(
+                f"primary_servers × secondary_servers² is {size:,}, past joint_density's limit of {MAX_JOINT_SIZE:,}"
+            )
         points = as_numbers(x, "x", limit=MAX_JOINT_TERMS // max(n, 10))
         flat, busy = points.ravel(), int(busy_secondaries)
         density = self.first_in_line.pdf(flat)

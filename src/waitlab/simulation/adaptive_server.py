@@ -48,8 +48,10 @@ class AdaptiveServerLoop(CustomerLoop[AdaptiveServer]):
         heights = heights[: np.flatnonzero(heights > -8)[-1] + 2]
         lengths, drift = lengths[: len(heights) - 1], abs(drift[: len(heights) - 1])
         tops = np.maximum(heights[1:], heights[:-1])
-        spread = (lengths * ((tops + 8) / (abs(np.diff(heights)) + 1e-300)).clip(0, 1)).sum()
-        climb = np.minimum(lengths / (drift + 1e-200), 2 * lengths * lengths.cumsum())[tops <= -8].sum()
+        rises = abs(np.diff(heights)) + 1e-100
+        gathered = lengths * ((tops + 8).clip(0, rises) / rises)
+        spread, remote = gathered.sum(), lengths - gathered
+        climb = (remote * np.minimum(1 / (drift + 1e-100), 2 * remote.cumsum())).sum()
         rims = np.minimum(np.maximum.accumulate(heights), np.maximum.accumulate(heights[::-1])[::-1])
         barrier = math.exp(min((rims - heights).max(), 200))
         return math.ceil(barrier * float(2 * climb + spread**2 / variance + 50 * variance))
@@ -62,7 +64,8 @@ class AdaptiveServerLoop(CustomerLoop[AdaptiveServer]):
             edges = np.union1d([0, *speed.thresholds], max(speed.thresholds, default=0) * (1 + 1e-9) + edges)
         speeds = np.nan_to_num(speeds_at(speed, (edges[1:] + edges[:-1]) / 2), nan=math.inf)
         capacity = self.model.service_rate * self._mean_gap
-        return np.diff(edges) / self._mean_gap, 1 - capacity * np.minimum(speeds, 1e50 / capacity)
+        lengths = np.minimum(np.diff(edges) / self._mean_gap, 1e50)
+        return lengths, 1 - capacity * np.minimum(speeds, 1e50 / capacity)
 
     def pools(self) -> tuple[int, ...]:
         return (1,)

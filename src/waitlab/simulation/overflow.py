@@ -56,15 +56,15 @@ class OverflowLoop(CustomerLoop[Overflow]):
     def serve(self, window: Window, horizon: float, state: State) -> int:
         model = self.model
         means = (1.0, 1.0) if self.replaying else (1 / model.primary_rate, 1 / model.secondary_rate)
-        primary, secondary, latest = np.split(state.clocks, [model.primary_servers, -1])
-        return _serve(window, primary, secondary, latest, model.threshold, *means)
+        clocks, split = state.clocks, model.primary_servers
+        return _serve(window, clocks[:split], clocks[split:-1], clocks[-1:], model.threshold, *means)
 
     def observe(self, done: Window, tally: Tally) -> None:
         tally.count("wait", done.wait)
         tally.count("first_in_line", first_in_line(done, 1 / self.model.arrival_rate))
-        work, found = np.zeros(2), np.zeros(2 * len(_EMPTY_QUEUE))
+        work, found = np.zeros(2), np.zeros(len(_EMPTY_QUEUE))
         _sort_out(done, work, found)
-        tally.add(time=done.gap.sum(), work=work, found=found)
+        tally.add(time=done.gap.sum(), arrivals=len(done.gap), work=work, found=found)
 
     def results(self, totals: Totals) -> dict[str, Any]:
         primary, secondary = self._capacities()
@@ -74,7 +74,7 @@ class OverflowLoop(CustomerLoop[Overflow]):
         }
         if self.pools() == (1, 1):
             # Poisson arrivals see time averages.
-            found, arrivals = totals["found"], totals["found"].sum(axis=1)
+            found, arrivals = totals["found"], totals["arrivals"]
             results["constants"] = {name: ratio(found[:, i], arrivals, SHARE) for i, name in enumerate(_EMPTY_QUEUE)}
         return results
 
@@ -101,14 +101,13 @@ def _serve(
         mark[i] = (primary[0] > came) + 2 * (secondary[0] > came) + 4 * (before > came)
         due = came + threshold
         by_primary, by_secondary = max(came, primary[0]), max(due, secondary[0])
-        if by_primary <= by_secondary:
-            now, until = by_primary, by_primary + work[i] * primary_mean
-            wait[i], server[i] = now - came, 0
-            occupy(primary, until)
-        else:
-            now, until = by_secondary, by_secondary + work[i] * secondary_mean
-            wait[i], server[i] = threshold + (now - due), 1
-            occupy(secondary, until)
+        # Which pool it will be cannot be predicted, so both are updated, one of them to what it was.
+        overflows = by_secondary < by_primary
+        now = min(by_primary, by_secondary)
+        until = now + work[i] * (secondary_mean if overflows else primary_mean)
+        wait[i], server[i] = threshold + (now - due) if overflows else now - came, overflows
+        occupy(primary, primary[0] if overflows else until)
+        occupy(secondary, until if overflows else secondary[0])
         start[i], end[i], note[i] = now, until, now - before
         before = now
     latest[0] = before
@@ -120,11 +119,16 @@ def _sort_out(done: Window, work: Floats, found: Floats) -> None:
     """Add up the work that each pool took, and count the arrivals by what they found."""
     amounts, server, mark = done.work, done.server, done.mark
     primary = secondary = 0.0
+    idle = only_primary = only_secondary = both = 0
     for i in range(len(amounts)):
         primary += amounts[i] * (1 - server[i])
         secondary += amounts[i] * server[i]
-        found[np.uint64(mark[i])] += 1
+        idle += int(mark[i] == 0)
+        only_primary += int(mark[i] == 1)
+        only_secondary += int(mark[i] == 2)
+        both += int(mark[i] == 3)
     work[0], work[1] = primary, secondary
+    found[0], found[1], found[2], found[3] = idle, only_primary, only_secondary, both
 
 
 LOOP = OverflowLoop

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from waitlab.core.parameters import NonNegative, Parameters, Positive
+from waitlab.core.parameters import NonNegative, Parameters, Positive, whole
 
 
 class Setting(Parameters):
@@ -14,6 +14,17 @@ class Setting(Parameters):
     """The primary server's rate, μp."""
     threshold: NonNegative
     """The wait K from which the secondary server helps."""
+
+
+class Match(Parameters):
+    """One panel of Figure 4: two thresholds that give about the same mean wait."""
+
+    primary_rate: Positive
+    """The primary server's rate, μp."""
+    threshold: NonNegative
+    """The wait K from which the secondary server helps."""
+    queue_threshold: Annotated[int, whole(0, 1000)]
+    """Under the other rule, the secondary server helps when more customers than this wait."""
 
 
 class BekkerConfig(Parameters):
@@ -29,3 +40,8 @@ class BekkerConfig(Parameters):
         Setting(primary_rate=4, threshold=0.5),
     )
     """The primary rates and thresholds of Table 1 and Figure 3; Figure 2 takes the first."""
+    matches: Annotated[tuple[Match, ...], Field(min_length=1, max_length=4)] = (
+        Match(primary_rate=1, threshold=15, queue_threshold=30),
+        Match(primary_rate=1, threshold=1.42, queue_threshold=3),
+    )
+    """The panels of Figure 4."""

@@ -23,7 +23,7 @@ def two_servers(arrival_rate: float, secondary_rate: float, setting: Setting) ->
         secondary_rate=secondary_rate,
         threshold=setting.threshold,
     )
-    return Case(model, size=6_000_000)
+    return Case(model, size=4_000_000)
 
 
 def named(setting: Setting) -> str:
@@ -32,13 +32,18 @@ def named(setting: Setting) -> str:
 
 def table1(arrival_rate: float, secondary_rate: float, settings: tuple[Setting, ...]) -> Table:
     cases = [two_servers(arrival_rate, secondary_rate, setting) for setting in settings]
-    checks = []
+    checks, columns = [], []
     for setting, case in zip(settings, cases, strict=True):
         printed = PRINTED.get((arrival_rate, setting.primary_rate, secondary_rate, setting.threshold), ("",) * 8)
+        # c2 grows like the exponential of this, and a long threshold takes it past a double's range.
+        exponent = min(secondary_rate, setting.primary_rate + secondary_rate - arrival_rate) * setting.threshold
+        shown = [name for name in NAMES if name != "c2" or exponent < 650]
+        columns.append({name: Cell(case("constants", name), "#.5g") for name in shown})
         # The W's are shares of time. The c's are coefficients, which no simulation can observe.
         checks += [
             Check(f"{name} at {named(setting)}", case("constants", name), value, simulate=name.startswith("W"))
             for name, value in zip(NAMES, printed, strict=True)
+            if name in shown
         ]
         checks += [
             Check(f"{label} at {named(setting)}", case(measure))
@@ -56,6 +61,6 @@ def table1(arrival_rate: float, secondary_rate: float, settings: tuple[Setting, 
             "(S) or both (PS) busy. The others are the coefficients of Theorem 3.1's densities."
         ),
         header=["Constant", *map(named, settings)],
-        rows=[[name.replace("c", "c_"), *(Cell(case("constants", name), "#.4g") for case in cases)] for name in NAMES],
+        rows=[[name.replace("c", "c_"), *(column.get(name, "too large") for column in columns)] for name in NAMES],
         checks=checks,
     )
