@@ -32,8 +32,10 @@ def with_renewals(law: Law, first_rate: float, rates: Pieces, last_rate: float) 
     flow, flow_peak = exponentiated(crossings.log_flow)
     log_flow = flow_peak + math.log(flow.integrals().series.sum())
     log_odds = log_flow + math.log(overtaken) - _log_emptying(crossings, gaps, first_rate)  # Equation 3.
-    if overtaken == _LEAST and log_odds > -30:
-        raise AccuracyError("the queue forms and empties too seldom for a double to compare the two; use simulate")
+    if overtaken == _LEAST:  # The true chance is smaller still, so these odds are only a bound.
+        if log_odds > -30:
+            raise AccuracyError("the queue forms and empties too seldom for a double to compare the two; use simulate")
+        log_odds = -math.inf
     at_once, delayed = float(special.expit(-log_odds)), float(special.expit(log_odds))
     density, peak = exponentiated(crossings.log_density)
     queueing = min(delayed * math.exp(peak - log_flow) * density.integrals().series.sum() / gaps.mean, 1.0)

@@ -45,5 +45,5 @@ def _clarity(path: Window, threshold: float) -> tuple[int, float]:
         (path.wait == threshold).sum() > 1,
         (path.wait > 1.1 * threshold).any(),
     ]
-    shortest = min((path.end - path.start).min(), 2 * path.gap[1:].min())
+    shortest = min((path.end - path.start).min(), 2 * path.gap[1:].min(), 2 * np.diff(path.start).min())
     return int(sum(cases)), float(shortest / path.end.max())
