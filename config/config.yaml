@@ -1,1 +1,107 @@
-seed: 1
+# These are the shipped values, which any key that is left out takes. README.md, beside this file, has the rules.
+
+seed: 1  # Every simulation draws its own random numbers from this.
+effort: 1  # Multiplies the size of every simulation.
+# An exhibit that simulates more customers than this is split into jobs of about this size, 64 at most.
+shard_size: 200000000
+# Which to build; `beyond` holds the results that go beyond the five papers.
+papers: [bekker, marie, legros, liu, sarhangian, beyond]
+
+# Queues with waiting time dependent service
+bekker:
+  arrival_rate: 2  # The arrival rate λ of every exhibit.
+  secondary_rate: 3  # The secondary server's rate μs in every exhibit.
+  # The primary rates and thresholds of Table 1 and Figure 3; Figure 2 takes the first.
+  settings:
+    - {primary_rate: 1, threshold: 1.5}
+    - {primary_rate: 2, threshold: 1}
+    - {primary_rate: 4, threshold: 0.5}
+  # The panels of Figure 4.
+  matches:
+    - {primary_rate: 1, threshold: 15, queue_threshold: 30}
+    - {primary_rate: 1, threshold: 1.42, queue_threshold: 3}
+
+# Performance of a single server queue supported by an intermittent server
+marie:
+  service_rate: 1  # The rate μ of each server in every exhibit; only Figure 6's costs depend on it.
+  thresholds: [2, 3, 4, 5, 6]  # The thresholds K of Figures 3 to 5, one curve each.
+  load: 0.35  # The load ρ = λ/2μ of Figure 6.
+  call: 0.5  # The price c0 of one call of the helper, in Figure 6.
+  helper: 1  # The price c1 of a unit of the helper's time at the front, in Figure 6.
+  waiting: [0.15, 0.03]  # The prices c2 of a unit of waiting in Figure 6, one curve each.
+  largest_threshold: 30  # Figure 6 shows the thresholds from 2 to this one.
+
+# Unintended consequences of optimizing a queue discipline for a service level defined by a percentile of the waiting
+# time
+legros:
+  service_rate: 1  # The rate μ of each server in every exhibit.
+  late_share: 0.2  # The largest share p of customers who may be late, in Figure 3.
+  acceptable_wait: 0.5  # The acceptable wait, AWT, of Figure 3.
+  highest_arrival_rate: 20  # Figure 3 shows the arrival rates λ up to this one.
+  servers: 1  # The number of servers s in Figure 4.
+  acceptable_waits: [0.5, 1, 2, 5]  # The acceptable waits of Figure 4, one curve each.
+
+# Busy period analysis for M/PH/1 queues with workload dependent balking
+liu:
+  limit: 2  # The balking limit b of Figures 1 to 17.
+  # The three loads ρ, each the arrival rate times the mean service time; a figure with one takes the first.
+  loads: [0.8, 1, 1.2]
+  starts: [1, 2, 3]  # The three starting workloads x; a figure with fewer takes the first ones.
+  # The three service laws.
+  services:
+    exp: {law: Exponential, rate: 1}  # The law called exp.
+    erlang: {law: Erlang, stages: 5, rate: 5}  # The law called erlang.
+    # The law called hyper.
+    hyper: {law: HyperExponential, probabilities: [0.2, 0.2, 0.2, 0.2, 0.2], rates: [4, 2, 1, 0.8, 0.5]}
+  fluid_rate: 2  # The rate r at which a job flows in, in Figures 1 and 3.
+  # The limit and the split of Figure 18.
+  identity:
+    limit: 3  # The balking limit b.
+    split: 1  # The workload x*, at most the limit.
+
+# A first passage time problem for spectrally positive Lévy processes
+sarhangian:
+  servers: 8  # The number of servers c.
+  service_rate: 1  # The service rate μ of both classes.
+  high_arrival_rate: 3.5  # Class 1's arrival rate λ1.
+  low_arrival_rate: 2.5  # Class 2's arrival rate λ2.
+  table_head_starts: [0, 0.5, 1, 1.5, 2, 2.5, 3, inf]  # The head starts u of Table 1.
+  figure_head_starts: [0, 1, 2, inf]  # The head starts u of Figure 2.
+  path_start: 0.75  # The level x at which the path of Figure 1 starts.
+  path_cutoff: 1  # The time u at which the input of Figure 1 is cut off.
+
+# Beyond the papers
+beyond:
+  # Figure 1: a back office that takes the calls that have waited too long.
+  back_office:
+    arrival_rate: 48  # Calls per unit of time.
+    primary_rate: 1  # The service rate of a front-office agent.
+    secondary_rate: 0.8  # The service rate of a back-office agent.
+    primary_servers: 50  # Agents in the front office.
+    secondary_servers: [1, 2, 5, 10]  # Agents in the back office, a curve for each.
+    # The service level counts calls answered within this time. Thresholds run from 0 to four times it.
+    within: 0.125
+  # Figure 2: two classes under dynamic priority.
+  head_start:
+    high_arrival_rate: 3.5  # Arrivals of class 1 per unit of time.
+    low_arrival_rate: 2.5  # Arrivals of class 2 per unit of time.
+    service_rate: 1  # The service rate of both classes.
+    servers: 8  # The number of servers.
+    high_within: 0.5  # Class 1 is to be answered within this time...
+    high_level: 0.9  # ...with at least this probability.
+    low_within: 1.5  # Class 2 is to be answered within this time. The head start runs from 0 to twice it.
+    low_level: 0.95  # ...with at least this probability.
+  # Figure 3: the late customers of MPW.
+  late_customers:
+    service_rate: 1  # The service rate.
+    servers: 10  # The number of servers.
+    acceptable_wait: 0.2  # A customer who waits longer than this is late.
+    loads: [0.6, 0.95]  # The least and the greatest load per server.
+  # Figure 4: three rules for calling a helper.
+  helper:
+    arrival_rate: 1.2  # Arrivals per unit of time.
+    service_rate: 1  # The service rate of the server and of the helper.
+    threshold: 12  # Marie's threshold in panel (b). The other rules are matched to its use of the helper.
+
+# Your own queues. The folder examples/ has two to copy from.
+scenarios: {}

@@ -76,7 +76,7 @@ class _Reader:
         for key, each in node.value:
             if not isinstance(key, yaml.ScalarNode):
                 raise InputError(f"line {key.start_mark.line + 1} has a key that is not a plain name")
-            if key.value in mapping:
+            if mapping.get(key.value) not in (None, {}):  # Nothing is lost where the first was left empty.
                 raise InputError(f"line {key.start_mark.line + 1} gives the key {key.value!r} a second time")
             mapping[key.value] = self.value(each, depth + 1)
         inherited = mapping.pop("<<") if isinstance(mapping.get("<<"), dict) else {}
