@@ -1,0 +1,1 @@
+"""How fast waitlab is, beside its peers: `make bench`. docs/performance.md gives the method."""

@@ -1,0 +1,79 @@
+"""The simulator beside the floor, on two threads, and on its first call."""
+
+import os
+from collections.abc import Iterator
+from functools import partial
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import numba
+import numpy as np
+
+from benchmarks.cases import CASES, MM8, simulate_fully
+from benchmarks.peers import Unavailable
+from benchmarks.rows import Result, Row, Target, duration, faster, row, times
+from benchmarks.timing import python, race, timed
+from waitlab import simulate
+
+_SIZE = 10**7
+
+
+def _draw_only(rng: np.random.Generator, customers: int) -> float:
+    total = 0.0
+    for _ in range(customers):
+        total += rng.standard_exponential() + rng.standard_exponential()
+    return total
+
+
+_floor = partial(numba.njit(_draw_only), np.random.default_rng(1), _SIZE)
+
+
+def floor() -> Iterator[Row]:
+    for name in CASES:
+        target = times(4 if name == "ErlangC" else 8)
+        yield row(f"`simulate`, `{name}`", "The floor", target, partial(_slowest_case, name))
+
+
+def _slowest_case(name: str) -> Result:
+    races = {label: race(partial(simulate_fully, model, _SIZE), _floor) for label, model in CASES[name].items()}
+    label = max(races, key=lambda label: races[label].ratio)
+    among = f", the slowest of {len(races)} cases" if len(races) > 1 else ""
+    return Result(races[label].ratio, f"{races[label].per(_SIZE, _SIZE)} a customer; {label}{among}")
+
+
+def threads() -> Iterator[Row]:
+    def measure() -> Result:
+        if (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1) < 2:
+            raise Unavailable("there is only one core")
+        run = partial(simulate_fully, MM8, 10**8)
+        result = race(partial(run, threads=2), partial(run, threads=1))
+        return Result(1 / result.ratio, f"{result} for 10⁸ customers")
+
+    yield row("M/M/8, two threads", "One thread", faster(1.7), measure)
+
+
+def startup() -> Iterator[Row]:
+    yield row("Compiling, once for each installation", "", Target("{} s"), _compilation)
+    yield row("The least call of `simulate`", "", Target("{} ms"), _least_call)
+
+
+def _compilation() -> Result:
+    """The models share one cache, so the first also compiles the steps that all of them use."""
+
+    def first_call(name: str, cache: str) -> float:
+        first, second = python(
+            "-m", "benchmarks.probe", name, 10**6, 10**6, env={"NUMBA_CACHE_DIR": cache}
+        ).output.split()
+        return float(first) - float(second)
+
+    with TemporaryDirectory() as cache:
+        pairs = {name: (first_call(name, cache), first_call(name, cache)) for name in CASES}
+    compiling = {name: cold - warm for name, (cold, warm) in pairs.items()}
+    each = ", ".join(f"`{name}` {seconds:.1f} s" for name, seconds in compiling.items())
+    loading = duration(median(warm for _, warm in pairs.values()))
+    return Result(sum(compiling.values()), f"{each}; later processes load a loop in {loading}")
+
+
+def _least_call() -> Result:
+    seconds = median(timed(partial(simulate, MM8, seed=1, size=64, threads=1)) for _ in range(51))
+    return Result(1000 * seconds, "M/M/8: 64 streams, each with its warm-up and its histogram")
