@@ -76,6 +76,11 @@ def test_a_hundred_thousand_servers_keep_ten_digits():
     assert area_under_tail(model.wait, [0.5]) == pytest.approx(float(exact["mean_wait"]), rel=1e-7)
 
 
+def test_a_tiny_late_share_keeps_its_digits_near_load_one():
+    model = mpw(0.9999, 999, 6000, rate=1 / 180)
+    assert model.late_probability == pytest.approx(float(theorem_2(model)["late_probability"]), rel=1e-11, abs=0)
+
+
 @settings(max_examples=20)
 @given(LOADS, st.integers(1, 20), st.floats(-3, 3.5), st.floats(-9, 9))
 def test_the_order_of_service_leaves_the_mean_wait_as_it_is(load, servers, time, unit):

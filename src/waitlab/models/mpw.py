@@ -46,7 +46,8 @@ class MPW(Model):
     @cached_property
     def late_probability(self) -> float:
         """The share of customers who wait longer than `acceptable_wait`."""
-        return float(mpw_late_share(self.servers, self._load, self.service_rate * self.acceptable_wait))
+        mu = self.service_rate
+        return float(mpw_late_share(self.servers, self._load, mu * self.acceptable_wait, spare=self._spare / mu))
 
     @cached_property
     def mean_wait(self) -> float:

@@ -28,11 +28,11 @@ class Excess:
 
     def transform(self, s: Complexes) -> Complexes:
         """(5): the closed form that Liu and Kulkarni's equation 19 leads to."""
-        wide = (1 + math.sqrt(self.load)) ** 2
-        root = np.sqrt(s + self.slack**2 / wide) * np.sqrt(s + wide)
-        v = 2 * self.load * s / (self.slack + s + root)
+        linear = self.slack + s
+        root = linear * np.sqrt(1 + 4 * self.load * (s / linear) / linear)
+        v = 2 * self.load * s / (linear + root)
         tau = self.acceptable * mean_decay(root * self.acceptable)
-        return np.asarray(self.slack * np.exp(-v * self.acceptable) / (self.slack + s + v * v * tau))
+        return np.asarray(self.slack * np.exp(-v * self.acceptable) / (linear + v * v * tau))
 
     def moments(self, highest: int) -> list[Decimal]:
         """Moments 0 to `highest`, from the Taylor series of (5).

@@ -115,4 +115,4 @@ def _busy_modes(lam: float, mu_p: float, mu_s: float, levels: np.ndarray) -> tup
     log_low = log_ratio(lam, mu_p) - log_high
     growing = over * np.exp(log_high * (levels - levels[-1]))
     fading = under * np.exp(log_low * levels - log_high * levels[-1])
-    return (1 + over, math.exp(log_low)), np.array([growing, fading])
+    return (1 + over, math.exp(log_low)), np.array([growing, fading]) / (over + under)

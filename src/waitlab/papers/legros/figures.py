@@ -167,7 +167,7 @@ def figure4(service_rate: float, servers: int, acceptable_waits: Sequence[float]
         curves=curves,
         checks=[Check(f"{name}, {where}", case(name)) for name in names],
         draw=plot(
-            Panel(_ARRIVAL_AXIS, "Average excess, MPW less FCFS", "a", "(a) All loads"),
-            Panel(_ARRIVAL_AXIS, "Average excess, MPW less FCFS", "b", "(b) Light loads"),
+            Panel(_ARRIVAL_AXIS, "Excess, MPW less FCFS", "a", "(a) All loads"),
+            Panel(_ARRIVAL_AXIS, "Excess, MPW less FCFS", "b", "(b) Light loads"),
         ),
     )
