@@ -68,10 +68,10 @@ def test_both_waits_of_the_papers_example_are_distributions(u):
     check_distribution(queue(u=u).high_wait)
 
 
-@pytest.mark.parametrize(("high", "low"), [("gamma", "phases"), ("uniform", "uniform")])
+@pytest.mark.parametrize(("high", "low"), [("gamma", "phases"), ("exponential", "fixed")])
 def test_the_low_wait_with_general_service_is_a_distribution(high, low):
     wait = one_server(0.7, 0.5, 1.5, high, low).low_wait
-    check_distribution(wait, accuracy=1e-6 if high == "uniform" else 1e-8, breaks=[0.5, 1, 1.5, 3])
+    check_distribution(wait, accuracy=1e-6 if low == "fixed" else 1e-8, breaks=[0.25, 0.5, 1, 1.5, 2, 4])
 
 
 def test_no_head_start_is_first_come_first_served():

@@ -38,6 +38,7 @@ def passage(net_input, cutoff, start):
         (DIFFUSION, 2, 1),
         (DIFFUSION, 0.1, 40),
         (Brownian(drift=0.5, volatility=1), Exponential(rate=0.5), 1),
+        (DIFFUSION, Exponential(rate=50), 40),
         (JOBS, 4, 1),
         (JOBS, 0.5, 1),
         (JOBS, math.inf, Erlang(stages=2, rate=2)),
@@ -49,7 +50,7 @@ def passage(net_input, cutoff, start):
     ids=repr,
 )
 def test_a_passage_time_is_a_distribution(net_input, cutoff, start):
-    check_distribution(passage(net_input, cutoff, start), breaks=2.0 ** np.arange(-20, 3))
+    check_distribution(passage(net_input, cutoff, start), breaks=[*2.0 ** np.arange(-20, 3), 40])
 
 
 @given(
@@ -117,6 +118,16 @@ def test_jumps_of_one_size_leave_only_atoms(cutoff):
     assert law.sf(times) == pytest.approx([unit_jumps_tail(0.6, 1, cutoff, t) for t in times], abs=1e-10)
     assert sum(law.atoms.values()) == pytest.approx(1, abs=1e-13)
     assert law.ppf(0.8) in law.atoms
+
+
+@pytest.mark.parametrize(
+    ("rate", "cutoff", "start"),
+    [(0.9999, 5000, 2000), (0.6, math.inf, 3000), (3, Exponential(rate=0.02), 1), (0.6, Exponential(rate=1), 500)],
+)
+def test_atoms_far_from_the_start_are_all_found(rate, cutoff, start):
+    law = passage(CompoundPoisson(rate=rate, jumps=Deterministic(value=1)), cutoff, start)
+    assert sum(law.atoms.values()) == pytest.approx(1, abs=1e-10)
+    assert sum(point * mass for point, mass in law.atoms.items()) == pytest.approx(law.mean(), rel=1e-8)
 
 
 def test_atoms_of_two_sizes_of_jump_sit_at_the_decimals_and_give_the_mean():

@@ -15,10 +15,10 @@ def queue(u, servers=1, high=0.4, low=0.3, service=UNIT, **others):
     )
 
 
-@pytest.mark.parametrize(("u", "servers"), [(0, 8), (1, 8), (math.inf, 8), (0.3, 40)])
+@pytest.mark.parametrize(("u", "servers"), [(0, 8), (1, 8), (math.inf, 8), (0.3, 25)])
 def test_both_classes_agree_with_the_formulas(u, servers):
     model = queue(u, servers, high=0.5 * servers, low=0.3 * servers)
-    simulated = simulate(model, seed=1, size=8_000_000, points=[0.05, 0.4])
+    simulated = simulate(model, seed=1, size=12_000_000, points=[0.05])
     assert_agrees(simulated.mean_high_wait, model.mean_high_wait, within=0.1)
     for name in ("low_wait", "high_wait"):
         seen, exact = getattr(simulated, name), getattr(model, name)

@@ -16,7 +16,7 @@ from waitlab.distributions.levy import AnyInput, Brownian, CompoundPoisson, part
 from waitlab.distributions.piecewise import PiecewiseExponential
 from waitlab.models.base import Model
 from waitlab.models.passage.exponential_cutoff import ExponentialCutoff
-from waitlab.models.passage.far_start import Later, safe_start, safe_start_at_rate
+from waitlab.models.passage.far_start import Later, safe_start_at_rate
 from waitlab.models.passage.fixed_cutoff import FixedCutoff
 from waitlab.models.passage.process import Process
 from waitlab.models.passage.starts import start_at
@@ -72,18 +72,10 @@ class LevyStorage(Model):
             return PiecewiseExponential({0: 1}, [])
         if self.cutoff == 0 or self._process == Process(drift=-1):
             return self.start if isinstance(self.start, Law) else Deterministic(value=self.start)
-        process, start, cutoff = self._process, start_at(self.start), self.cutoff
-        margin = 0.0
-        if process.variance and cutoff != math.inf:
-            safe = (
-                safe_start_at_rate(process, cutoff.rate)
-                if isinstance(cutoff, Exponential)
-                else safe_start(process, cutoff)
-            )
-            margin, start = max(start.least - safe, 0.0), replace(start, least=min(start.least, safe))
-        rest = (
-            ExponentialCutoff(process, start, cutoff.rate)
-            if isinstance(cutoff, Exponential)
-            else FixedCutoff(process, start, cutoff)
-        )
-        return Later(margin, rest) if margin else rest
+        process, start = self._process, start_at(self.start)
+        if not isinstance(self.cutoff, Exponential):
+            return FixedCutoff(process, start, self.cutoff)
+        safe = safe_start_at_rate(process, self.cutoff.rate)
+        if start.least > safe and (process.variance or process.drift < -1):
+            return Later(start.least - safe, ExponentialCutoff(process, replace(start, least=safe), self.cutoff.rate))
+        return ExponentialCutoff(process, start, self.cutoff.rate)

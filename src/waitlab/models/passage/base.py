@@ -4,7 +4,6 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from types import MappingProxyType
 
 import numpy as np
 
@@ -37,10 +36,6 @@ class Passage(Distribution):
 
     @property
     def atoms(self) -> Mapping[float, float]:
-        return MappingProxyType(self._masses)
-
-    @cached_property
-    def _masses(self) -> dict[float, float]:
         return dict(zip(self._atoms.times.tolist(), self._atoms.masses.tolist(), strict=True))
 
     @cached_property

@@ -70,9 +70,28 @@ class ExponentialCutoff(Passage):
         return values
 
     def _at(self, times: Floats, density: bool) -> Floats:
+        if self._process.variance and self._start.is_fixed:
+            return self._around_the_peak(times, density)
         # A path that U cuts short ends on the lattice only if the level drains at the same speed before and after.
         part = self._formula if self._process.drift == -1 else self._ended
         return self._inverted(self._shifted, lambda s: part(self._process.lattice(), s), times, density)
+
+    def _around_the_peak(self, times: Floats, density: bool) -> Floats:
+        """`_at` for a Brownian input from a fixed x. An early U leaves T near x, so the density has a kink there.
+
+        Its slope falls by 2γ/σ². Mix in an Erlang law that begins at x with the opposite kink, and take it out again.
+        """
+        process, least = self._process, self._start.least
+        fall = 2 * self._rate / process.variance
+        rate = math.sqrt(fall) + 2 * abs(process.drift + 1) / process.variance
+        weight = fall / rate**2
+
+        def mixed(s: Complexes) -> Complexes:
+            return (self._shifted(s) + weight * np.exp(-s * least) * (rate / (rate + s)) ** 2) / (1 + weight)
+
+        z = rate * (times - least).clip(0)
+        erlang = (rate * z if density else 1 + z) * np.exp(-z)
+        return np.asarray((1 + weight) * self._inverted(mixed, np.zeros_like, times, density) - weight * erlang)
 
     def _lst(self, s: Complexes) -> Complexes:
         with np.errstate(all="ignore"):

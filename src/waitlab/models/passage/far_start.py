@@ -1,7 +1,7 @@
 """A start so high that the level all but never reaches 0 before the cutoff.
 
 Any height beyond that only adds its own time to drain. Taking it off keeps a narrow distribution far from 0 from
-needing as many terms as its mean is multiples of its spread. Without a Brownian part the least value does the same.
+needing as many terms as its mean is multiples of its spread.
 """
 
 import math

@@ -74,6 +74,8 @@ class FixedCutoff(Passage):
         return _Paths(lattice, replace(self._start, least=0.0, lst=lst).after(lattice, self._skipped), self._left)
 
     def _at(self, times: Floats, density: bool) -> Floats:
+        if self._process.variance and self._is_free:
+            return self._free_diffusion(times, density)
         late = (times >= self._cutoff if density else times > self._cutoff) & (self._left > 0)
         values = np.zeros(len(times))
         values[~late] = self._before_cutoff(times[~late], density)
@@ -81,9 +83,25 @@ class FixedCutoff(Passage):
             values[late] = self._past_cutoff(times[late], density)
         return values
 
+    def _free_diffusion(self, times: Floats, density: bool) -> Floats:
+        """The law of V + X(u) + u. It may be narrow and far from 0, so measure from just below its Gaussian part."""
+        process, deviation = self._process, math.sqrt(self._process.variance * self._cutoff)
+        offsets = times - (self._start.least + self._cutoff * (1 + process.drift)) + 14 * deviation
+
+        def transform(s: Complexes) -> Complexes:
+            exponent = s * deviation * (s * deviation / 2 - 14) - self._cutoff * process.jump_exponent(s)
+            lst = self._start.lst(s) * np.exp(exponent)
+            return lst if density else (1 - lst) / s
+
+        # Closer to the new origin there is no mass, but the Gaussian tail below it would alias.
+        inside = offsets > 5 * deviation
+        values = np.full(len(times), float(not density))
+        values[inside] = self._sharpness.invert(transform, offsets[inside], density)
+        return values
+
     @cached_property
     def _always_ends_early(self) -> bool:
-        """Whether P(τ > u) is below 1e-13; the bound on the mean implies it."""
+        """Whether P(τ > u) is below 1e-11; the bound on the mean implies it."""
         return moments.rarely_lasts(self._process, self._start, self._cutoff, 1)
 
     @cached_property

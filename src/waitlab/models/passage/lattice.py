@@ -34,38 +34,38 @@ class Atoms(NamedTuple):
 
 def atoms_of(lattice: Process, start: float, cutoff: float, cutoff_rate: float = 0.0) -> Atoms:
     """The atoms of T from a fixed `start`, with a fixed `cutoff` or, if that is infinite, an exponential one."""
-    speed = -lattice.drift
+    speed, killing = -lattice.drift, lattice.killing + cutoff_rate
+    cut_paths_count = bool(cutoff_rate) and speed == 1
+    if not cut_paths_count and killing * min(cutoff, start / speed) > 40:
+        return Atoms(np.zeros(0), np.zeros(0))
     rates, sizes = np.array([(rate, law.mean()) for rate, law in lattice.jumps]).reshape(-1, 2).T
     enough = most_jumps(rates * cutoff)
     shape = most_jumps(rates * min(cutoff, start / speed)) if lattice.mean < 0 or cutoff_rate else enough
+    if shape.prod() > MAX_ATOMS:
+        raise _too_many()
+    # Widen the grid of the numbers of jumps of each size until its rim holds nothing.
     while True:
-        if shape.prod() > MAX_ATOMS:
-            raise _too_many()
         counts = np.indices([*shape.astype(int), 1], dtype=float).reshape(len(rates) + 1, -1)[:-1].T
         added = counts @ sizes
         times = (start + added) / speed
-        ended = start / (start + added) * _chance(counts, times, rates, lattice.killing + cutoff_rate)
+        masses = start / (start + added) * _chance(counts, times, rates, killing)
+        if cut_paths_count:
+            masses += _cut_off_at_random(lattice, counts, masses, [*shape.astype(int), 1], cutoff_rate)
         rim = (counts >= shape * 0.75).any(axis=1)
-        complete = (shape >= enough).all() or ended[rim].sum() < 1e-15
+        complete = (shape >= enough).all() or masses[rim].sum() < 1e-14 * masses.sum()
         wider = np.minimum(2 * shape, enough)
         if complete or wider.prod() > MAX_ATOMS:
             break
         shape = wider
-    reach = math.inf if complete else (start + (shape * sizes).min()) / speed
-    if not complete and ended[rim].max() > 1e-6:
+    if not complete and not masses[rim].max() < min(1e-6, masses.max()):
         raise _too_many()
-    if math.isfinite(cutoff):
-        early = times <= cutoff
-        masses = np.where(early, ended, 0.0)
-        if (shape >= enough).all():
-            masses[~early] = _cut_off(lattice, counts[~early], counts[early], times[early], ended[early], cutoff)
-        times = np.where(early, times, start + added + cutoff * (1 - speed))
-    elif cutoff_rate and speed == 1:
-        masses = ended + _cut_off_at_random(lattice, counts, ended, [*shape.astype(int), 1], cutoff_rate)
-    else:
-        masses = ended
+    early = times <= cutoff
+    if not early.all():
+        late = _cut_off(lattice, counts[~early], counts[early], times[early], masses[early], cutoff)
+        masses[~early], times[~early] = late, start + added[~early] + cutoff * (1 - speed)
     kept = masses > _NEGLIGIBLE
     points, place = np.unique(np.where(added > 0, tidy(times), times)[kept], return_inverse=True)
+    reach = math.inf if complete else (start + (shape * sizes).min()) / speed
     return Atoms(points, np.bincount(place, masses[kept]).astype(float), reach)
 
 

@@ -17,7 +17,7 @@ from waitlab.numerics.inversion import invert
 
 _ROUNDING = 4e-16
 _MARKOV_ORDER = 50
-_NEGLIGIBLE = 1e-14
+_NEGLIGIBLE = 1e-11
 
 
 class Moment(NamedTuple):
