@@ -7,7 +7,7 @@ from waitlab import ErlangC, replay, simulate
 @pytest.mark.parametrize(("load", "servers"), [(0.5, 1), (6, 8), (46, 50)])
 def test_simulation_agrees_with_the_formulas(load, servers):
     model = ErlangC(arrival_rate=2 * load, service_rate=2, servers=servers)
-    simulated = simulate(model, seed=1, size=20_000_000, points=[0.05])
+    simulated = simulate(model, seed=1, size=40_000_000, points=[0.05])
     assert_agrees(simulated.wait.mean(), model.wait.mean())
     assert_agrees(simulated.wait.var(), model.wait.var(), within=0.15)
     assert_agrees(simulated.wait.sf(0.05), model.wait.sf(0.05))
