@@ -87,11 +87,9 @@ def figure2(
                 )
             )
     # Class 1's tail can fall far faster, to depths that no simulation reaches.
-    depth = None
-    if 6 * (spare + low_arrival_rate) / spare > math.log(1e6):
-        depth = (
-            1e-6 * float(delay_probability(servers, (high_arrival_rate + low_arrival_rate) / service_rate)[0]) or None
-        )
+    delayed = float(delay_probability(servers, (high_arrival_rate + low_arrival_rate) / service_rate)[0])
+    too_deep = delayed > 0 and 6 * (spare + low_arrival_rate) / spare > math.log(1e6)
+    shown = (1e-6 * delayed, 2 * delayed) if too_deep else (None, None)
     return Figure(
         caption=f"The tail of the wait of (a) class 2 and (b) class 1 for each head start u, with {_described(queue)}.",
         description=(
@@ -114,7 +112,7 @@ def figure2(
                 title="(b) Class 1",
                 y_log=True,
                 x_range=(0, None),
-                y_range=(depth, None),
+                y_range=shown,
             ),
         ),
     )
