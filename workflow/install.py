@@ -37,6 +37,7 @@ def install(folder: Path, requirements: Path) -> None:
         print(f"Installing {requirements}", file=sys.stderr)
         options = ["--quiet", "--compile-bytecode", "--python", python, "--requirement", requirements]
         _run(folder / "bin/uv", "pip", "install", *options, "--editable", ".")
+        _run(python, "-m", "compileall", "-q", "--invalidation-mode", "checked-hash", "src")
         stamp.write_text(wanted)
 
 

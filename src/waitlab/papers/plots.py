@@ -94,7 +94,7 @@ def draw_panel(axes: Axes, data: Data, panel: Panel, names: Sequence[str]) -> No
     if panel.x_log and (drawn.column("x") > 0).any():
         axes.set_xscale("log")
     if panel.y_log and (drawn.column("y") > 0).any():
-        axes.set_yscale("log", nonpositive="mask")
+        axes.set_yscale("log")  # A bar that reaches 0 runs off the foot of the axes.
         y = drawn.column("y")
         if 1e-3 < y.min() > y.max() / 200:  # Powers of ten alone would give too few ticks.
             axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))

@@ -1,7 +1,9 @@
 """Run one job of the workflow from its recipe, and record what it made: python -m waitlab.pipeline.job RECIPE."""
 
+import gc
 import hashlib
 import json
+import os
 import sys
 from contextlib import ExitStack
 from importlib import import_module
@@ -55,12 +57,16 @@ def _origin(recipe: dict[str, Any], recipe_file: Path) -> dict[str, Any]:
 
 
 def main() -> None:
+    # Most jobs are mostly imports. Searching those for garbage, and taking them apart at exit, costs a quarter more.
+    gc.set_threshold(1_000_000)
     try:
         run(Path(sys.argv[1]))
     except OSError as error:
         sys.exit(f"Error: {error.filename or 'results'}: {error.strerror}. Finished results are kept.")
     except (InputError, AccuracyError) as error:
         sys.exit(f"Error: {error}")
+    sys.stdout.flush()
+    os._exit(0)
 
 
 if __name__ == "__main__":
