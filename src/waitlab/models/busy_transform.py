@@ -76,7 +76,7 @@ class AdmittedWork:
             # Newton's step, arranged so that a tiny Φ keeps its digits. If it strays, substitute instead.
             newton = (given + old * bend) / (1 - load + bend)
             substituted = given + old * load
-            root[moving] = np.where((newton.real > 0) & np.isfinite(newton), newton, substituted)
+            root[moving] = np.where((newton.real > -1e-9 * abs(newton)) & np.isfinite(newton), newton, substituted)
             moving = moving[(abs(newton - old) > 1e-9 * abs(old)) & (abs(substituted - old) > 1e-15 * abs(old))]
             if not len(moving):
                 return root

@@ -36,7 +36,6 @@ class Descent(Route):
         self.unit = 2.0 ** round(
             math.log2(min(1 / fastest if fastest else math.inf, max(fall, level) / speed or 1e100))
         )
-        self._stages, self._fastest = len(rates) + 2, fastest * self.unit
         self.max_terms = int(np.clip(4e9 / (len(rates) + 20) ** 3, 4000, 200_000))
 
         # Give the states with the first state's rate a second copy, for the paths that have kept that rate so far.
@@ -128,4 +127,7 @@ class Descent(Route):
         return np.concatenate(found)
 
     def ripple(self, delay: float) -> float:
-        return lasting_frequency(self._stages, self._fastest / self._clocks[self._clocks > 0].min(initial=1), delay)
+        delaying = self._clocks > 0
+        leaving = np.max([moves.sum(1) for moves in self._generators], axis=0)
+        fastest = (leaving[delaying] / self._clocks[delaying]).max(initial=0)
+        return lasting_frequency(len(self._rates) + 2, float(fastest), delay)

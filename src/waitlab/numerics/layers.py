@@ -78,15 +78,28 @@ def _thin(ring: Ring, generator: Matrices, downs: int) -> Layer:
     size = generator.shape[1]
     slope = generator * np.where(np.arange(size) < downs, -1, 1)[:, None]
     identity = ring.linear(np.eye(size, size + 1))
-    term = np.zeros_like(slope)
-    for k in range(_DEGREE + ring.order, 0, -1):
-        term = (slope + ring.times(slope[:, :, :-1], term)) / k
-    carry = identity + term
+    carry = identity + _taylor(ring, slope)
     falling = carry[:, :downs, :downs]
     given = identity[:, :downs] - _without(carry[:, :downs], slice(downs))
     down = ring.divide(np.linalg.inv(ring.plain(falling)), falling, given)
     up = _without(carry[:, downs:], slice(downs)) + ring.times(carry[:, downs:, :downs], down)
     return _balanced(ring, down, up)
+
+
+def _taylor(ring: Ring, slope: Matrices) -> Matrices:
+    """exp(slope) − I, by Horner's rule in the fourth power; the row of "lost", which is all zeros, is left out."""
+    powers = [slope]
+    for _ in range(3):
+        powers.append(ring.times(slope[:, :, :-1], powers[-1]))
+
+    def four_terms(after: int) -> Matrices:
+        return np.asarray(sum(power * (1 / math.factorial(after + k)) for k, power in enumerate(powers, start=1)))
+
+    last, *earlier = reversed(range(0, _DEGREE + ring.order, 4))
+    total = four_terms(last)
+    for after in earlier:
+        total = four_terms(after) + ring.times(powers[-1][:, :, :-1], total)
+    return total
 
 
 def _balanced(ring: Ring, down: Matrices, up: Matrices) -> Layer:

@@ -84,11 +84,16 @@ class Series(Ring):
 def visits(moves: Matrices, leaks: Matrices) -> Matrices:
     """The inverse of the matrix that is −`moves` off its diagonal and whose rows add up to the column `leaks`.
 
-    Nothing is subtracted (as in Grassmann, Taksar and Heyman's elimination), so a leak of 1e-200 keeps its digits.
+    Nothing cancels (as in Grassmann, Taksar and Heyman's elimination), so a leak of 1e-200 keeps its digits.
     """
     size = moves.shape[1]
     if size <= 1:
         return np.asarray(1 / leaks)[:, :, :size]
+    # With strong diagonal dominance plain elimination cancels nothing either, and on the transpose it never pivots.
+    others = moves * (1 - np.eye(size))
+    diagonal = leaks + others.sum(2, keepdims=True)
+    if (abs(others).sum(2, keepdims=True) < 0.9 * abs(diagonal)).all():
+        return np.linalg.inv((diagonal * np.eye(size) - others).mT).mT
     half = size // 2
     out, back = moves[:, :half, half:], moves[:, half:, :half]
     first = visits(moves[:, :half, :half], leaks[:, :half] + out.sum(2, keepdims=True))

@@ -17,8 +17,9 @@ class FluidQueueLoop(PassageLoop[FluidQueue]):
         start, level, rates = self.model.start, self.model.level, self.model.rates
         falls = [start / -rate for rate in rates if rate < 0]
         crossings = [(level - start) / rate for rate in rates if (level - start) * rate > 0]
-        fastest = self._running[:, :, -1].max()
-        typical = float(min(falls) + (1 / fastest if fastest else 0)) or 1.0
+        leaving = self._running[:, :, -1]
+        stay = 1 / math.sqrt(leaving.max() * leaving[leaving > 0].min()) if leaving.any() else 0.0
+        typical = min(falls) + stay or 1.0
         return {
             "passage_time": Observed(typical, tuple(falls), least=min(falls)),
             "exit_time": Observed(typical, (*falls, *crossings)),

@@ -38,17 +38,17 @@ def _atom() -> Finding:
 
 
 def _shift() -> Finding:
+    def fluid(law: str, start: float) -> Distribution:
+        """Balking's own solver builds the shift in. The fluid's crosses the part above b like any other."""
+        return Balking(arrival_rate=0.8, service=LAWS[law], limit=2, start=start).as_fluid(1e9).passage_time
+
     times = np.array([2.3, 3.1, 5.5])
-    mean = max(abs(_busy(*case, 3.5).mean() - _busy(*case, 2).mean() - 1.5) for case in product(LAWS, _LOADS))
-    # The fluid solver crosses the part above b like any other, so it does not assume the shift.
-    fluids = [
-        Balking(arrival_rate=0.8, service=LAWS["exp"], limit=2, start=x).as_fluid(1e9).passage_time for x in (2, 3.5)
-    ]
-    density = abs(fluids[1].pdf(times + 1.5) - fluids[0].pdf(times)).max()
+    mean = max(abs(fluid(law, 3.5).mean() - fluid(law, 2).mean() - 1.5) for law in LAWS)
+    density = abs(fluid("exp", 3.5).pdf(times + 1.5) - fluid("exp", 2).pdf(times)).max()
     return part_by_part(
         [mean < 1e-8, density < 1e-6],
-        f"For the three laws, ρ = 0.8, 1, 1.2 and b = 2, m(3.5) − m(2) is 1.5 to {mean:.0e}. The fluid at r = 1e9 "
-        f"(exp, ρ = 0.8) has the same density from x = 3.5 as from x = 2, 1.5 later, to {density:.0e} at three times.",
+        f"From the fluid at r = 1e9, with ρ = 0.8 and b = 2: for the three laws, m(3.5) − m(2) is 1.5 to {mean:.0e}. "
+        f"For exp, the density from x = 2 at t = 2.3, 3.1, 5.5 is that from x = 3.5, 1.5 later, to {density:.0e}.",
     )
 
 

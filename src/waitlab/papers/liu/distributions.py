@@ -15,7 +15,7 @@ from waitlab.papers.liu.index import RUNS, Plot, balking, listed
 from waitlab.papers.panels import Panel
 
 _POINTS, _SIMULATED = 160, 7
-_BINS = 60  # A simulated density is an average over this share of the axis.
+_BINS = 60  # A simulated density is an average over a bin; at least this many span the axis.
 
 
 class _Line(NamedTuple):
@@ -107,7 +107,7 @@ def distribution_plot(
         chosen=_chosen(lines, end),
         curves=curves,
         checks=checks,
-        draw=plot(*panels),
+        draw=plot(*panels, columns=1),
     )
 
 
@@ -116,7 +116,7 @@ def density_plot(
 ) -> Figure:
     lines = _lines(shown, limit, loads, starts, services)
     end = _end(lines, 2)
-    width = min(end / _BINS, *(2 * (line.times(end)[1][0] - line.model.start) for line in lines))
+    width = min(end / _BINS, *(1.9 * (line.times(end)[1][0] - line.model.start) for line in lines))
     curves, checks, panels = [], [], []
     for name, members in _panels(lines).items():
         # Laws of one mean share their atom, which then goes in the title; otherwise it goes in the legend.
@@ -140,5 +140,5 @@ def density_plot(
         chosen=[*_chosen(lines, end), f"A simulated point is the average density over a bin of width {width:.2g}."],
         curves=curves,
         checks=checks,
-        draw=plot(*panels),
+        draw=plot(*panels, columns=1),
     )

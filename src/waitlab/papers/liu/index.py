@@ -9,8 +9,8 @@ from waitlab.papers.cases import Case
 from waitlab.papers.exhibits import Check, Table
 from waitlab.papers.liu.config import Services
 
-RUNS = 120_000
-"""Busy periods for each case: their coefficient of variation is at most 1.4, so a mean's standard error is 0.4%."""
+RUNS = 128_000
+"""Busy periods for each case. With the paper's parameters, that puts a mean's standard error under 0.5%."""
 
 _EVERY_LAW = tuple(Services.model_fields)
 _PRINTED_VARIANCES = {"exp": "1", "erlang": "0.2", "hyper": "1.75"}

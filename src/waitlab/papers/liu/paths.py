@@ -74,7 +74,7 @@ def constructed_path(seed: int, queue: Balking, rate: float | None) -> Rows:
     """The choice of path does not depend on `rate`, so one seed gives Figures 2 and 3 the same draws."""
 
     def wanted(steps: list[_Step]) -> tuple[bool, ...]:
-        balkers = [number for number, step in enumerate(steps, start=1) if step.job and not step.joins]
-        return len(balkers) == 1, balkers == [2], len(steps) == 5
+        balked = [step.found for step in steps if step.job and not step.joins]
+        return len(balked) == 1, len(steps) == 5, all(found > 1.05 * queue.limit for found in balked)
 
     return _rows(_best(seed, queue, wanted), queue.start, rate)
