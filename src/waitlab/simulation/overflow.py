@@ -97,17 +97,17 @@ def _serve(
     server, mark, note = window.server, window.mark, window.note
     before = latest[0]
     for i in range(len(arrival)):
-        came = arrival[i]
-        mark[i] = (primary[0] > came) + 2 * (secondary[0] > came) + 4 * (before > came)
+        came, primary_free, secondary_free = arrival[i], primary[0], secondary[0]
+        mark[i] = (primary_free > came) + 2 * (secondary_free > came) + 4 * (before > came)
         due = came + threshold
-        by_primary, by_secondary = max(came, primary[0]), max(due, secondary[0])
+        by_primary, by_secondary = max(came, primary_free), max(due, secondary_free)
         # Which pool it will be cannot be predicted, so both are updated, one of them to what it was.
         overflows = by_secondary < by_primary
         now = min(by_primary, by_secondary)
         until = now + work[i] * (secondary_mean if overflows else primary_mean)
         wait[i], server[i] = threshold + (now - due) if overflows else now - came, overflows
-        occupy(primary, primary[0] if overflows else until)
-        occupy(secondary, until if overflows else secondary[0])
+        occupy(primary, primary_free if overflows else until)
+        occupy(secondary, until if overflows else secondary_free)
         start[i], end[i], note[i] = now, until, now - before
         before = now
     latest[0] = before
