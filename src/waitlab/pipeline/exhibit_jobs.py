@@ -130,5 +130,7 @@ def _call(procedure: Procedure) -> dict[str, Any]:
 
 
 def _measured(quantity: Quantity) -> str:
-    names = dict.fromkeys(measure.name.replace(".between", " density") for _, measure in quantity.terms)
+    names = dict.fromkeys(
+        measure.name.replace(".between", " density").replace("._", " ") for _, measure in quantity.terms
+    )
     return ", ".join(names) + (" (combined)" if len(quantity.terms) > 1 else "")

@@ -71,6 +71,16 @@ class SimulatedDistribution:
         """P(X = point), for a point that was counted exactly."""
         return ratio(self._counts[:, np.searchsorted(self._cells.edges, point)], self._sizes, SHARE)
 
+    def _excess(self, point: float) -> Estimate:
+        """E[max(X − point, 0)], taking each value at the middle of its cell. The slack is the most that can cost."""
+        edges = self._cells.edges
+        first = int(np.searchsorted(edges, point, side="right"))
+        low, high, counts = edges[first - 1 : -2].clip(point), edges[first:-1], self._counts[:, first:-1]
+        evidence = ratio_evidence((counts * ((low + high) / 2 - point)).sum(axis=1), self._sizes, AMOUNT)
+        if self._counts[:, -1].any():  # The last cell has no middle.
+            return evidence._replace(error=math.inf).estimate()
+        return evidence._replace(slack=float((counts * (high - low)).sum() / (2 * self._sizes.sum()))).estimate()
+
     def _share(self, low: float, high: float) -> Evidence:
         """P(low < X ≤ high)."""
         (below, unsure_below), (upto, unsure_upto) = self._up_to(low), self._up_to(high)

@@ -137,8 +137,7 @@ def figure4(service_rate: float, servers: int, acceptable_waits: Sequence[float]
 
     def difference(load: float, acceptable: float) -> tuple[float, Quantity]:
         fcfs = Case(ErlangC(arrival_rate=load * capacity, service_rate=service_rate, servers=servers), 2_000_000)
-        fcfs_excess = fcfs("wait.sf", acceptable) * (1 / (capacity * (1 - load)))
-        return load * capacity, mpw(load, acceptable)("mean_excess") - fcfs_excess
+        return load * capacity, mpw(load, acceptable)("mean_excess") - fcfs("wait._excess", acceptable)
 
     ranges = {"a": (0.95, (0.5, 0.65, 0.8)), "b": (0.3, (0.1, 0.2, 0.3))}
     curves = [
@@ -160,10 +159,7 @@ def figure4(service_rate: float, servers: int, acceptable_waits: Sequence[float]
             f"for s = {servers} and μ = {service_rate:g}. Panel (b) enlarges the light loads."
         ),
         description="Curves that rise from 0, one for each acceptable wait, over all loads and over the light ones.",
-        chosen=[
-            f"AWT = {', '.join(f'{each:g}' for each in acceptable_waits)}.",
-            "Under FCFS the simulated excess is the simulated late share times 1/(sμ − λ), a late customer's mean.",
-        ],
+        chosen=[f"AWT = {', '.join(f'{each:g}' for each in acceptable_waits)}."],
         curves=curves,
         checks=[Check(f"{name}, {where}", case(name)) for name in names],
         draw=plot(
