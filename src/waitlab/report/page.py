@@ -92,5 +92,5 @@ def _number(cell: str) -> str:
 
 
 def _typeset(text: str) -> Markup:
-    """Escaped text, with subscripts lowered."""
-    return Markup(SUBSCRIPT.sub(r"\1<sub>\2</sub>", str(escape(text))))
+    """Escaped text, with subscripts lowered and no line broken beside an equals sign."""
+    return Markup(SUBSCRIPT.sub(r"\1<sub>\2</sub>", str(escape(text))).replace(" = ", "&nbsp;=&nbsp;"))
