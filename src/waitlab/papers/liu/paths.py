@@ -22,7 +22,8 @@ class _Step(NamedTuple):
 
 
 def _follow(queue: Balking, gaps: list[float], jobs: list[float]) -> list[_Step]:
-    steps, work = [], queue.start
+    steps: list[_Step] = []
+    work = queue.start
     for gap, job in zip(gaps, jobs, strict=True):
         if gap >= work:
             return [*steps, _Step(work, 0.0, 0.0, False)]
@@ -43,8 +44,8 @@ def _best(seed: int, queue: Balking, wanted: Callable[[list[_Step]], tuple[bool,
         pieces = [step.down for step in steps] + [step.job for step in steps if step.joins]
         return not steps[-1].found, sum(wanted(steps)), min(pieces) / sum(pieces)
 
-    pairs = zip(gaps.tolist(), jobs.reshape(gaps.shape).tolist(), strict=True)
-    return max((_follow(queue, *pair) for pair in pairs), key=merit)
+    pairs = zip(gaps, jobs.reshape(gaps.shape), strict=True)
+    return max((_follow(queue, downs.tolist(), ups.tolist()) for downs, ups in pairs), key=merit)
 
 
 def _rows(steps: list[_Step], start: float, rate: float | None) -> Rows:
