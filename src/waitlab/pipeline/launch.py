@@ -1,5 +1,6 @@
 """Start Snakemake on the shipped workflow, in any folder."""
 
+import signal
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -31,4 +32,9 @@ def snakemake(folder: Path, options: Sequence[str] = (), *, quiet: bool = False)
         for word in options
     ]
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(home / "Snakefile"), *words]
-    return subprocess.run(command, cwd=folder, capture_output=quiet, text=True, check=False)
+    # Ctrl-C reaches Snakemake too. Outlast it, so that it has time to cancel its jobs.
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler if quiet else lambda *_: None)
+    try:
+        return subprocess.run(command, cwd=folder, capture_output=quiet, text=True, check=False)
+    finally:
+        signal.signal(signal.SIGINT, usual)
