@@ -104,6 +104,21 @@ def test_one_switch_of_speed_gives_a_density_with_a_jump_at_each_end():
     assert time.pdf(t) == pytest.approx(2 * np.exp(3 - 2 * t), abs=5e-7)
 
 
+def test_a_brief_first_rise_leaves_a_thin_layer_after_each_straight_fall():
+    """After a rise for the time U at rate 1, a fall at speed v ends at U + (x + U)/v."""
+    brief = [[-300, 150, 150], [0, 0, 0], [0, 0, 0]]
+    time = fluid(rates=[1, -1, -2], below=brief, above=brief, level=9, start=1.5).passage_time
+    t = 1.5 + np.array([0.016, 0.05])
+    assert time.sf(t) == pytest.approx(np.exp(-150 * (t - 1.5)) / 2, abs=2e-9)
+
+
+def test_a_brief_first_dash_leaves_a_thin_layer_before_the_slow_fall():
+    brief = [[-300, 300], [0, 0]]
+    time = fluid(BALANCED, rates=[-2, -1], below=brief, above=brief, start=1.5, state=0).passage_time
+    t = 1.5 - np.array([0.012, 0.03])
+    assert time.cdf(t) == pytest.approx(np.exp(-300 * (1.5 - t)), abs=2e-9)
+
+
 @pytest.mark.parametrize(("name", "either"), [("passage_time", False), ("exit_time", True)])
 def test_tail_and_density_give_back_the_transform_across_their_jumps(name, either):
     model = fluid(BALANCED, rates=[-1, 2])

@@ -2,14 +2,16 @@ import numpy as np
 import pytest
 
 from waitlab import AccuracyError
-from waitlab.numerics.bands import BandedInversion
+from waitlab.numerics.bands import BandedInversion, Breaks
 
 TIMES = np.array([1e-6, 0.5, 1 - 1e-9, 1, 1 + 1e-9, 1.003, 2.2, 3 - 1e-6, 3, 3.4, 50])
 
 
 def uniform(breaks=(1, 3)):
     """The uniform law on (1, 3)."""
-    return BandedInversion(lambda s: np.exp(-s) * -np.expm1(-2 * s) / (2 * s), 1, np.array(breaks), lambda t: 0, 20_000)
+    return BandedInversion(
+        lambda s: np.exp(-s) * -np.expm1(-2 * s) / (2 * s), 1, Breaks(np.array(breaks)), lambda t: 0, 20_000
+    )
 
 
 def test_a_density_is_right_up_to_its_jumps_and_takes_the_value_on_their_right():

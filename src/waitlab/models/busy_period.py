@@ -11,7 +11,7 @@ from waitlab.distributions.base import Distribution
 from waitlab.distributions.law import Law
 from waitlab.distributions.passage import PassageTime, Route
 from waitlab.models.busy_transform import AdmittedWork
-from waitlab.numerics.bands import lasting_frequency
+from waitlab.numerics.bands import Breaks, lasting_frequency
 from waitlab.numerics.layers import Layer, between, layer, stack
 from waitlab.numerics.rings import Series
 
@@ -86,9 +86,11 @@ class _Emptying(Route):
             ahead = stack(ring, ahead, Layer(ends[:, :1], ends[:, 1:]))
         return np.append(self.mass, between(ring, layer(ring, admitting, 1, self._start), ahead).down[1:, 0, 0])
 
-    def breaks(self) -> Floats:
+    def breaks(self) -> Breaks:
         """Paths that turn at the limit and just short of 0. Each further round trip is smoother."""
-        return np.array([trips * self._limit - part for trips in range(1, 10) for part in (self._start, 0)])
+        places = np.array([trips * self._limit - part for trips in range(1, 10) for part in (self._start, 0)])
+        # Small jobs only ever add to such a path, so they make no layer before a break.
+        return Breaks(places, after=1 / (self._admitted.fastest + self._rate))
 
     def ripple(self, delay: float) -> float:
         return lasting_frequency(self._admitted.stages, self._admitted.fastest, delay)

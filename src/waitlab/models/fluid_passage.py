@@ -7,7 +7,7 @@ import numpy as np
 
 from waitlab.core.arrays import Complexes, Floats
 from waitlab.distributions.passage import Route
-from waitlab.numerics.bands import lasting_frequency
+from waitlab.numerics.bands import Breaks, lasting_frequency
 from waitlab.numerics.layers import between, layer, stack
 from waitlab.numerics.rings import Matrices, Ring, Series, Values, visits
 
@@ -116,7 +116,7 @@ class Descent(Route):
         down, up = (self._rates * sign > 0 for sign in (-1, 1))
         return np.unique(self._clocks[down] / -self._rates[down]), np.unique(self._clocks[up] / self._rates[up])
 
-    def breaks(self) -> Floats:
+    def breaks(self) -> Breaks:
         """The delays of paths that change speed only at 0 and at the level. Each further round trip is smoother."""
         down, up = self._paces
         to_level = self._room * up if self._room >= 0 else -self._room * down
@@ -124,10 +124,21 @@ class Descent(Route):
         round_trips = self._level * np.add.outer(up, down).ravel()
         while len(found) < 4 and len(found[-1]) * len(round_trips) <= _MAX_BREAKS:
             found.append(np.unique(np.add.outer(found[-1], round_trips)))
-        return np.concatenate(found)
+        return Breaks(np.concatenate(found), *self._thinnest_layers())
+
+    @cached_property
+    def _leaving(self) -> Floats:
+        """Each state's rate of leaving, on the side of the level where it is higher."""
+        return np.asarray(np.max([moves.sum(1) for moves in self._generators], axis=0))
+
+    def _thinnest_layers(self) -> tuple[float, float]:
+        """The least time that one mean stay in a state can save, or cost, a path that moves at another rate."""
+        leaves = self._leaving > 0
+        rates = self._rates[self._rates != 0]
+        changes = (1 - self._rates[leaves, None] / rates) / self._leaving[leaves, None]
+        return float((-changes[changes < 0]).min(initial=math.inf)), float(changes[changes > 0].min(initial=math.inf))
 
     def ripple(self, delay: float) -> float:
         delaying = self._clocks > 0
-        leaving = np.max([moves.sum(1) for moves in self._generators], axis=0)
-        fastest = (leaving[delaying] / self._clocks[delaying]).max(initial=0)
+        fastest = (self._leaving[delaying] / self._clocks[delaying]).max(initial=0)
         return lasting_frequency(len(self._rates) + 2, float(fastest), delay)

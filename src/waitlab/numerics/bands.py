@@ -8,6 +8,7 @@ a Fourier series converges slowly, the function is extrapolated from its smooth 
 import math
 from collections.abc import Callable
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -24,24 +25,32 @@ _BELL = 6.5  # A Gaussian is nothing beyond this many standard deviations, in ti
 _SCALES = (1.0, 5 / 6, 2 / 3)
 
 
+class Breaks(NamedTuple):
+    """Where a density is not smooth, and how thin a boundary layer can be just `before` and just `after` each place."""
+
+    places: Floats
+    before: float = math.inf
+    after: float = math.inf
+
+
 class BandedInversion:
     """The tail and the density of a measure without atoms on (0, ∞), whose time scale is about 1.
 
-    `transform` gives its transform at a flat array of s, and `mass` is its total. `breaks` are where the density
-    is not smooth. `ripple(t)` bounds the angular frequency of any oscillation that lasts until t: a series that
-    stopped short of that frequency would seem to have converged.
+    `transform` gives its transform at a flat array of s, and `mass` is its total. `ripple(t)` bounds the angular
+    frequency of any oscillation that lasts until t: a series that stopped short of it would seem to have converged.
     """
 
     def __init__(
         self,
         transform: Callable[[Complexes], Complexes],
         mass: float,
-        breaks: Floats,
+        breaks: Breaks,
         ripple: Callable[[float], float],
         max_terms: int,
     ) -> None:
         self._transform, self._mass, self._ripple, self._max_terms = transform, mass, ripple, max_terms
-        self._breaks = np.unique([0, *breaks, math.inf])
+        self._breaks = np.unique([0, *breaks.places, math.inf])
+        self._layers = {-1: breaks.before, 1: breaks.after}
         self._known: dict[tuple[int, int], Complexes] = {}
 
     def __call__(self, times: Floats, *, density: bool) -> Floats:
@@ -95,8 +104,10 @@ class BandedInversion:
         before = after - 1 if density else np.searchsorted(self._breaks, t * (1 - 1e-14), "left") - 1
         room = {1: np.minimum(self._breaks[after] - t, t), -1: t - self._breaks[before]}
         step = _BELL**2 * period / (2 * np.pi * terms * _SCALES[-1])
+        # A longer step could pass clean over a boundary layer, and all three scales would then agree in missing it.
+        sides = [side for side in (1, -1) if step <= 2 * self._layers[side]]
         for samples in (8, 4, 2):
-            for side in (1, -1):
+            for side in sides:
                 chosen = np.flatnonzero(np.isnan(found) & (room[side] > (samples + math.sqrt(samples)) * step))
                 if len(chosen):
                     sums = np.einsum("pk,fk->fp", series[chosen], _one_sided(terms, side, samples)).real
