@@ -1,0 +1,118 @@
+"""The whole workflow at a low effort, and what makes it fail."""
+
+from collections import Counter
+
+import pytest
+from support.workflow import ROOT, Checkout
+
+FIGURES = {"bekker": 4, "marie": 6, "legros": 4, "liu": 18, "sarhangian": 2, "beyond": 4}
+DIAGRAMS = {"bekker/figure1", "marie/figure1", "marie/figure2", "legros/figure1", "legros/figure2"}
+PATHS = {"bekker/figure2", "liu/figure1", "liu/figure2", "liu/figure3", "sarhangian/figure1"}
+STEMS = [f"{paper}/figure{number + 1}" for paper, count in FIGURES.items() for number in range(count)]
+
+
+def test_every_exhibit_is_there(whole_run):
+    expected = {f"{stem}.{kind}" for stem in STEMS for kind in ("svg", "pdf", "png", "csv")}
+    expected -= {f"{stem}.csv" for stem in DIAGRAMS}
+    expected |= {f"{paper}/table1.{kind}" for paper in ("bekker", "liu", "sarhangian") for kind in ("csv", "tex")}
+    assert set(whole_run.hashes()) == expected | {"comparison.csv", "claims.csv"}
+
+
+@pytest.mark.parametrize("stem", sorted(set(STEMS) - DIAGRAMS - PATHS))
+def test_each_simulated_point_has_an_interval_and_a_row_in_the_comparison(whole_run, stem):
+    rows = whole_run.rows(f"{stem}.csv")
+    assert list(rows[0]) == ["panel", "series", "source", "x", "y", "low", "high"]
+    assert {row["source"] for row in rows} == {"analytic", "simulated"}
+    compared = {
+        row["simulated"] for row in whole_run.rows("comparison.csv") if f"{row['paper']}/{row['exhibit']}" == stem
+    }
+    for row in (row for row in rows if row["source"] == "simulated"):
+        assert float(row["low"]) < float(row["high"])
+        assert row["y"] in compared
+
+
+def test_only_sarhangians_table_and_maries_optimum_differ_from_the_print(whole_run):
+    rows = whole_run.rows("comparison.csv")
+    assert {row["verdict"] for row in rows} == {"agrees", "paper-differs"}
+    differing = {(row["paper"], row["published"]) for row in rows if row["verdict"] == "paper-differs"}
+    assert {("sarhangian", "0.310"), ("sarhangian", "0.575")} <= differing
+    assert ("sarhangian", "0.178") not in differing
+    assert {paper for paper, _ in differing} <= {"sarhangian", "marie"}
+    assert sum(row["paper"] == "bekker" and row["exhibit"] == "table1" and bool(row["published"]) for row in rows) == 24
+
+
+def test_each_paper_has_its_claims(whole_run):
+    claims = whole_run.rows("claims.csv")
+    assert len(claims) >= 30
+    assert set(Counter(row["paper"] for row in claims)) == set(FIGURES) - {"beyond"}
+    assert {row["verdict"] for row in claims} == {"holds", "fails", "holds-in-part"}
+
+
+PLANT = """
+
+def _five_percent_more(exact):
+    class Wrong:
+        def __init__(self, right):
+            self._right = right
+
+        def __getattr__(self, name):
+            return getattr(self._right, name)
+
+        def mean(self):
+            return 1.05 * self._right.mean()
+
+    return property(lambda model: 1.05 * x if isinstance(x := exact.func(model), float) else Wrong(x))
+
+
+type.__setattr__({model}, {result!r}, _five_percent_more(vars({model})[{result!r}]))
+"""
+
+
+def test_a_5_percent_error_in_any_models_main_result_fails_the_run_at_the_default_effort(tmp_path):
+    checkout = Checkout.fresh(tmp_path / "planted", "papers: [bekker, marie, legros, liu, sarhangian]\n")
+    checkout.snakemake()
+    right = checkout.rows("comparison.csv")
+    for module, model, result in [
+        ("adaptive_server", "AdaptiveServer", "wait"),
+        ("overflow", "Overflow", "wait"),
+        ("queue_length_overflow", "QueueLengthOverflow", "wait"),
+        ("intermittent_server", "IntermittentServer", "mean_customers"),
+        ("mpw", "MPW", "late_probability"),
+        ("erlang_c", "ErlangC", "wait"),
+        ("balking", "Balking", "busy_period"),
+        ("dynamic_priority", "DynamicPriority", "low_wait"),
+    ]:
+        source = checkout.path / f"src/waitlab/models/{module}.py"
+        original = source.read_bytes()
+        checkout.append(source, PLANT.format(model=model, result=result))
+        assert "disagree" in checkout.snakemake(status=1).stderr, model
+        assert "so this run failed" in (checkout.results / "report.html").read_text(encoding="utf-8")
+        assert any(
+            new["verdict"] == "disagrees" and float(new["analytic"]) == pytest.approx(1.05 * float(old["analytic"]))
+            for old, new in zip(right, checkout.rows("comparison.csv"), strict=True)
+        ), model
+        source.write_bytes(original)
+
+
+@pytest.mark.parametrize("command", ["snakemake", "waitlab"])
+def test_a_bad_config_starts_no_job_and_leaves_the_results(small, command):
+    before = small.hashes(None)
+    small.configure("seed: 2\nsarhangian: {high_arrival_rate: 7}\n")
+    done = small.snakemake(status=2) if command == "snakemake" else small.waitlab("reproduce", status=2)
+    (message,) = [line for line in (done.stdout + done.stderr).splitlines() if not line.startswith("Using workflow")]
+    assert "sarhangian.high_arrival_rate" in message
+    assert "overloaded" in message
+    assert small.hashes(None) == before
+
+
+def test_the_worked_examples_build_and_agree(tmp_path):
+    checkout = Checkout.fresh(tmp_path / "examples", "effort: 0.05\n")
+    examples = sorted((ROOT / "config/examples").glob("*.yaml"))
+    checkout.snakemake("--configfile", *examples)
+    rows = checkout.rows("comparison.csv")
+    assert {row["paper"] for row in rows} == {f"scenarios/{path.stem}" for path in examples}
+    assert {row["verdict"] for row in rows if row["analytic"]} == {"agrees"}
+    assert {row["verdict"] for row in rows if not row["analytic"]} == {""}
+    assert "simulated only" in (checkout.results / "report.html").read_text(encoding="utf-8")
+    assert {path.name for path in checkout.results.iterdir() if path.is_dir()} == {"cache", "scenarios"}
+    checkout.waitlab("audit")
