@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy.linalg import expm
-from threadpoolctl import threadpool_limits
 
 from benchmarks.rows import Failed, Result, Row, faster, row
 from benchmarks.timing import race
@@ -24,9 +23,7 @@ def inversion() -> Iterator[Row]:
 
 
 def _measure() -> Result:
-    with threadpool_limits(1):  # Threads only slow `expm` down on matrices this small.
-        result = race(_ours, _euler)
-        reference = _euler(terms=300)
+    result, reference = race(_ours, _euler), _euler(terms=300)
     ours, theirs = (float(abs(cdf - reference).max()) for cdf in (_ours(), _euler()))
     errors = f"largest errors {ours:.0e} and {theirs:.0e}"
     if not ours <= 1e-8:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -11,7 +12,7 @@ import numpy as np
 
 from benchmarks.cases import CASES, MM8, simulate_fully
 from benchmarks.peers import Unavailable
-from benchmarks.rows import Result, Row, Target, duration, faster, row, times
+from benchmarks.rows import Result, Row, Target, duration, faster, figure, row, times
 from benchmarks.timing import python, race, timed
 from waitlab import simulate
 
@@ -25,7 +26,17 @@ def _draw_only(rng: np.random.Generator, customers: int) -> float:
     return total
 
 
-_floor = partial(numba.njit(_draw_only), np.random.default_rng(1), _SIZE)
+_compiled = numba.njit(_draw_only, nogil=True)
+
+
+def _floor(customers: int = _SIZE) -> None:
+    _compiled(np.random.default_rng(1), customers)
+
+
+def _floor_on(threads: int) -> None:
+    """What a second thread gains here is the most that the machine allows."""
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(_floor, [2 * _SIZE] * 2))
 
 
 def floor() -> Iterator[Row]:
@@ -47,7 +58,8 @@ def threads() -> Iterator[Row]:
             raise Unavailable("there is only one core")
         run = partial(simulate_fully, MM8, 10**8)
         result = race(partial(run, threads=2), partial(run, threads=1))
-        return Result(1 / result.ratio, f"{result} for 10⁸ customers")
+        limit = race(partial(_floor_on, 1), partial(_floor_on, 2)).ratio
+        return Result(1 / result.ratio, f"{result} for 10⁸ customers; the floor itself gains {figure(limit)}×")
 
     yield row("M/M/8, two threads", "One thread", faster(1.7), measure)
 

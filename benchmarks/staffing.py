@@ -17,23 +17,25 @@ from waitlab import ErlangC, staff
 from waitlab.core.arrays import Ints
 
 _ROWS, _A_DAY, _INTERVAL = 35_040, 96, 900
+_SMALL, _LARGE = 100, 1000  # Calls in the busiest quarter of an hour. pyworkforce's time grows with the agents.
 
 
 def staffing() -> Iterator[Row]:
-    yield row("`staff`, 35,040 intervals", "pyworkforce", faster(10), _function)
-    yield row("`waitlab staff`, file to file", "A script around pyworkforce", faster(10), _command)
+    for name, noon in [("small", _SMALL), ("large", _LARGE)]:
+        yield row(f"`staff`, 35,040 rows, a {name} centre", "pyworkforce", faster(10), partial(_function, noon))
+    yield row("`waitlab staff`, the large one, file to file", "A script around pyworkforce", faster(10), _command)
 
 
-def _forecast() -> tuple[Ints, Ints]:
+def _forecast(noon: int) -> tuple[Ints, Ints]:
     """Calls and handle times of a centre that is quiet at night and at weekends, and busiest at noon."""
     rng, quarter = np.random.default_rng(1), np.arange(_ROWS)
     daily = np.sin(np.pi * (quarter % _A_DAY) / _A_DAY) ** 2
     weekly = np.where(quarter // _A_DAY % 7 < 5, 1, 0.5)
-    return 1 + rng.poisson(20 + 1000 * daily * weekly), rng.integers(180, 301, _ROWS)
+    return 1 + rng.poisson(noon * (0.02 + daily * weekly)), rng.integers(180, 301, _ROWS)
 
 
-def _function() -> Result:
-    positions, (calls, handle_time) = load("pyworkforce_plan").positions, _forecast()
+def _function(noon: int) -> Result:
+    positions, (calls, handle_time) = load("pyworkforce_plan").positions, _forecast(noon)
     rows = list(zip(calls.tolist(), handle_time.tolist(), strict=True))
 
     def ours() -> Any:
@@ -52,7 +54,9 @@ def _command() -> Result:
     with TemporaryDirectory() as folder:
         forecast, ours, theirs = (Path(folder, f"{name}.csv") for name in ("forecast", "ours", "theirs"))
         with forecast.open("w", newline="") as file:
-            csv.writer(file).writerows([("start", "calls", "handle_time"), *zip(starts, *_forecast(), strict=True)])
+            csv.writer(file).writerows(
+                [("start", "calls", "handle_time"), *zip(starts, *_forecast(_LARGE), strict=True)]
+            )
         command = ["-m", "waitlab", "staff", forecast, "--interval", "15min", "--target", "80/20", "--output", ours]
         result = race(partial(python, *command), partial(python, "-P", script, forecast, theirs), repeats=5)
         same = _same_agents(_column(ours, "agents"), _column(theirs, "raw_positions"))
