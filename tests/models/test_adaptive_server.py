@@ -210,6 +210,23 @@ def test_a_speed_that_does_not_keep_up_at_long_waits_is_refused(speed):
         renewal(Deterministic(value=0.5), speed)
 
 
+@pytest.mark.parametrize(
+    "logistic",
+    [
+        lambda x: 2.02 - 1 / (1 + math.exp(500 * (x - 2))),
+        lambda x: 1.02 + 1 / (1 + math.exp(-500 * (x - 2))),
+        lambda x: 1.02 + np.exp(500 * (x - 2)) / (1 + np.exp(500 * (x - 2))),
+    ],
+)
+def test_a_logistic_speed_keeps_its_level_where_its_formula_overflows(logistic):
+    def shape(x):
+        return mpmath.exp(0.98 * x - mpmath.log1p(mpmath.exp(500 * (x - 2))) / 500)
+
+    load = 2 / 1.02
+    idle = 1 / (1 + load + 2 * load * mpmath.quad(shape, [0, 1.9, 1.99, 2, 2.01, 2.1, 50, 500, 3000]))
+    assert poisson(logistic).wait.cdf(0) == pytest.approx(float(idle), rel=1e-9)
+
+
 def test_a_stable_queue_with_an_infinite_mean_has_probabilities_but_refuses_the_mean():
     wait = poisson(lambda x: 2 + 2 / (1 + x)).wait
     assert wait.cdf(0) == pytest.approx(0.4, rel=1e-8)
@@ -223,6 +240,7 @@ def test_a_stable_queue_with_an_infinite_mean_has_probabilities_but_refuses_the_
         (lambda: poisson(lambda wait: 5 - wait), "speed is -.* must be positive"),
         (lambda: poisson(lambda wait: wait), "speed is 0 at a wait of 0"),
         (lambda: poisson(lambda wait: math.nan), "speed is nan"),
+        (lambda: poisson(lambda wait: 3 if wait < 9 else math.nan).wait, "speed is nan"),
         (lambda: poisson(lambda wait: 3 + math.log(wait)), "speed fails at a wait of 0"),
         (lambda: poisson(3), "speed is 3, but it must be Steps"),
         (lambda: Steps(speeds=[1, 2], thresholds=[]), "one more than thresholds"),

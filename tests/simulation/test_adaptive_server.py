@@ -18,6 +18,7 @@ def server(speed, interarrival=None):
     [
         server(Steps(speeds=[3, 1, 1.5, 4], thresholds=[0, 0.5, 2])),
         server(lambda wait: 1 + wait),
+        server(lambda wait: 4 - 3 / (1 + math.exp(500 * (wait - 1)))),
         server(lambda wait: 1.5 + math.floor(wait / 0.7)),
         server(TWO_SPEEDS, Erlang(stages=3, rate=6)),
         server(Steps(speeds=[1.8, 4], thresholds=[1.2]), Deterministic(value=0.5)),

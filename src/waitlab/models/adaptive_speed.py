@@ -35,6 +35,39 @@ def speeds_at(speed: Speed, waits: Floats) -> Floats:
         return np.array([one(wait) for wait in waits.tolist()])
 
 
+def levelled(speed: Speed, mean_gap: float) -> Speed:
+    """The function, held at its level where its formula overflows after levelling off, as a logistic curve's does."""
+    waits = mean_gap * np.append(0, 2 ** np.arange(-8, math.log2(FARTHEST) + 1))
+    finite = waits[np.isfinite(speeds_at(speed, waits))].tolist()
+    if not finite:
+        return speed
+    low, high = _level_end(speed, finite[0], 0.0), _level_end(speed, finite[-1], float(waits[-1]))
+    if low is None and high is None:
+        return speed
+    return lambda wait: speed(min(max(wait, low or 0.0), high or math.inf))
+
+
+def _level_end(speed: Speed, inside: float, outside: float) -> float | None:
+    """The last wait on the way from `inside` to an overflow at `outside`, if the speed is constant there."""
+    if np.isfinite(speeds_at(speed, np.array([outside]))[0]) or not _overflows(speed, outside):
+        return None
+    for _ in range(100):
+        middle = (inside + outside) / 2
+        inside, outside = (middle, outside) if np.isfinite(speeds_at(speed, np.array([middle]))) else (inside, middle)
+    speeds = speeds_at(speed, inside * (1 + math.copysign(1e-3, inside - outside) * np.linspace(0, 1, 9)))
+    return inside if np.ptp(speeds) < 1e-15 * speeds[0] else None
+
+
+def _overflows(speed: Speed, wait: float) -> bool:
+    """Whether the formula leaves the range of a double, and does not just return nan or inf."""
+    try:
+        with np.errstate(all="ignore", over="raise"):
+            speed(wait)
+    except (OverflowError, FloatingPointError):
+        return True
+    return False
+
+
 def _require(valid: np.ndarray, waits: Floats, speeds: Floats) -> None:
     if not valid.all():
         at = np.argmin(valid)
@@ -65,11 +98,12 @@ class Survey:
     """
 
     def __init__(self, speed: Speed, service_rate: float, arrival_rate: float) -> None:
-        self._speed, self._mean_gap, self._needed = speed, 1 / arrival_rate, arrival_rate / service_rate
+        self._mean_gap, self._needed = 1 / arrival_rate, arrival_rate / service_rate
+        self._speed = levelled(speed, self._mean_gap)
         x = np.append(0, 2 ** np.arange(-8, math.log2(FARTHEST), 1 / _PER_OCTAVE))
         waits = x * self._mean_gap
-        speeds = speeds_at(speed, waits)
-        # A formula that overflows far out is judged by what comes before.
+        speeds = speeds_at(self._speed, waits)
+        # A formula that grows until it overflows is judged by what comes before.
         usable = int(np.argmin(np.append(speeds < 1e100 * self._needed, False)))
         _require((speeds >= 0)[:usable], waits, speeds)
         _require((speeds > 0)[:3] & (usable > np.arange(3)), waits, speeds)

@@ -8,7 +8,7 @@ import numpy as np
 from waitlab.core.arrays import Floats
 from waitlab.distributions.laws import Exponential
 from waitlab.models.adaptive_server import AdaptiveServer, Steps
-from waitlab.models.adaptive_speed import FARTHEST, speeds_at
+from waitlab.models.adaptive_speed import FARTHEST, levelled, speeds_at
 from waitlab.simulation.adaptive_work import Work
 from waitlab.simulation.compiled import inlined, kernel
 from waitlab.simulation.customers import CustomerLoop, State, Window
@@ -23,8 +23,9 @@ class AdaptiveServerLoop(CustomerLoop[AdaptiveServer]):
         super().__init__(model, replaying=replaying)
         self._gaps = model.interarrival or Exponential(rate=model.arrival_rate or 0)
         self._mean_gap = self._gaps.mean()
-        self._first_speed = float(model.speed(0.0))
-        self._work = Work(model.speed, self._mean_gap)
+        self._speed = model.speed if isinstance(model.speed, Steps) else levelled(model.speed, self._mean_gap)
+        self._first_speed = float(self._speed(0.0))
+        self._work = Work(self._speed, self._mean_gap)
 
     def observed(self) -> dict[str, Observed]:
         speed = self.model.speed
@@ -58,7 +59,7 @@ class AdaptiveServerLoop(CustomerLoop[AdaptiveServer]):
 
     def _drifts(self) -> tuple[Floats, Floats]:
         """Stretches of the wait, and how fast it grows on each: one less the services per arrival."""
-        speed = self.model.speed
+        speed = self._speed
         edges = self._mean_gap * np.append(0, 2 ** np.arange(-8, math.log2(FARTHEST), 1 / 64))
         if isinstance(speed, Steps):
             edges = np.union1d([0, *speed.thresholds], max(speed.thresholds, default=0) * (1 + 1e-9) + edges)
