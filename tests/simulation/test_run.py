@@ -37,6 +37,20 @@ def test_an_unreachable_precision_ends_with_a_message():
         assert simulate(MM2, seed=1, precision=1e-9, size=200_000).size == 200_000
 
 
+def test_a_precision_for_waits_that_never_occur_is_given_up_long_before_the_cap(monkeypatch):
+    monkeypatch.setattr("waitlab.simulation.run._BLIND_CAP", 10**6)
+    with pytest.raises(AccuracyError, match=r": 1,150,000 gave .* too few events"):
+        simulate(ErlangC(arrival_rate=1, service_rate=1, servers=30), seed=1, precision=0.1)
+
+
+@pytest.mark.parametrize("size", [1, 9])
+def test_a_handful_of_customers_gives_the_whole_range(size):
+    run = simulate(MM2, seed=1, size=size)
+    assert run.wait._sizes.sum() == size
+    assert run.wait.mean()[1:] == run.wait.var()[1:] == run.wait.ppf(0.9)[1:] == (0, np.inf)
+    assert run.wait.sf(1)[1:] == run.occupancy[1:] == (0, 1)
+
+
 def test_a_queue_that_settles_too_slowly_is_refused():
     with pytest.raises(InputError, match="settles too slowly"):
         simulate(ErlangC(arrival_rate=0.999999, service_rate=1, servers=1), seed=1)

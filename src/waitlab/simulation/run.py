@@ -19,11 +19,12 @@ DEFAULT_SIZE = 1_000_000
 MAX_SIZE = 10**12
 PRECISION_CAP = 10**10
 _PILOT = 100_000
+_BLIND_CAP = 10**8  # If this many give no interval, the whole cap would hardly give one of 10%.
 
 
 class _Request(Parameters):
     seed: Annotated[int, whole(0, 2**128)]
-    size: Annotated[int, whole(STREAMS, MAX_SIZE)] | None
+    size: Annotated[int, whole(1, MAX_SIZE)] | None
     precision: Positive | None
     threads: Annotated[int, whole(1, 4096)] | None
 
@@ -71,7 +72,8 @@ def _until_precise(experiment: Experiment, precision: float, most: int | None, t
         # With too few events for an interval, nothing says how many more are needed.
         needed = size * (reached / precision) ** 2 if reached < 1 else 10.0 * size
         at_cap = cap - size < STREAMS
-        if at_cap or (most is None and needed > 4 * cap):
+        hopeless = needed > 4 * cap if reached < 1 else size >= _BLIND_CAP
+        if at_cap or (most is None and hopeless):
             message = (
                 f"precision {precision:g} is out of reach within the cap of {cap:,} {unit}: {size:,} gave the mean "
                 f"of {main} " + (f"to {reached:.2g}" if reached < 1 else "too few events for an interval")
