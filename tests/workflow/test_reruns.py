@@ -58,8 +58,10 @@ def test_editing_an_event_loop_solves_nothing_again(whole):
 
 
 def test_editing_a_shared_module_reruns_all_that_imports_it_and_a_new_import_counts(whole):
-    whole.append("src/waitlab/numerics/inversion.py")
-    assert {("solve_cases", "liu/figure8"), ("solve_cases", "sarhangian/figure2")} <= whole.due()
+    whole.append("src/waitlab/numerics/erlang.py")
+    due = whole.due()
+    assert {("solve_cases", "legros/figure3"), ("solve_cases", "sarhangian/figure2")} <= due
+    assert "liu" not in papers(due)
     (whole.path / "src/waitlab/numerics/novel.py").write_text("")
     whole.append("src/waitlab/models/overflow.py", "from waitlab.numerics import novel\n")
     whole.snakemake("results/bekker/table1.csv")

@@ -100,8 +100,8 @@ def test_a_bad_config_starts_no_job_and_leaves_the_results(small, command):
     small.configure("seed: 2\nsarhangian: {high_arrival_rate: 7}\n")
     done = small.snakemake(status=2) if command == "snakemake" else small.waitlab("reproduce", status=2)
     (message,) = [line for line in (done.stdout + done.stderr).splitlines() if not line.startswith("Using workflow")]
-    assert "sarhangian.high_arrival_rate" in message
-    assert "overloaded" in message
+    assert "config/config.yaml: sarhangian: the queue is overloaded" in message
+    assert "(high_arrival_rate + low_arrival_rate) / service_rate = 9.5" in message
     assert small.hashes(None) == before
 
 
