@@ -3,6 +3,8 @@
 executor: slurm
 jobs: 100
 latency-wait: 30
+# sacct never answers on a cluster without accounting. Where squeue forgets jobs too soon, the plugin uses sacct anyway.
+slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 5
 seconds-between-status-checks: 5
 
