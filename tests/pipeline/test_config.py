@@ -80,6 +80,8 @@ BOMB = "a0: &a0 [1, 1, 1, 1]\n" + "".join(f"a{i}: &a{i} [{f'*a{i - 1}, ' * 9}]\n
         ("efort: 1", "unknown key 'efort'; did you mean 'effort'"),
         ("effort: -1", "effort is -1"),
         ("effort: 1e9", "effort is 1e.09, past the limit"),
+        ("effort: '0.5'", "effort is '0.5', but it must be a positive, finite number, without quotes"),
+        ("scenarios: {mine: {}}", "scenarios.mine.model is missing; the keys are model, parameters, sweep"),
         ("papers: [beker]", "did you mean 'bekker'"),
         ("papers: bekker", "papers is 'bekker', but it must be a list"),
         ("bekker: {arival_rate: 2}", "bekker: unknown key 'arival_rate'; did you mean 'arrival_rate'"),

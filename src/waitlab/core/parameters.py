@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Self
 
@@ -84,10 +85,12 @@ def _explain(kind: type[Parameters], error: ValidationError) -> str:
     if fault["type"] == "extra_forbidden":
         return unknown("key", name, kind.model_fields)
     if fault["type"] == "missing" and not inside:
-        return f"{name} is missing; {kind.__name__} takes {', '.join(kind.model_fields)}"
+        return f"{name} is missing; the keys are {', '.join(kind.model_fields)}"
     place = str(name) + "".join(f"[{index}]" for index in inside if isinstance(index, int))
     cause = fault.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
         return located(place, cause)
     reason = cause or fault["msg"].replace("Input should", "must").replace("a valid tuple", "a list")
-    return f"{place} is {shown(fault['input'])}, but it {reason}"
+    value = fault["input"]
+    quoted = cause and isinstance(value, str) and re.fullmatch(r"[-+]?[\d.]+([eE][-+]?\d+)?", value)
+    return f"{place} is {shown(value)}, but it {reason}{', without quotes' if quoted else ''}"
