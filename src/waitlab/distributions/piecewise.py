@@ -110,15 +110,6 @@ class PiecewiseExponential(Distribution):
         atoms = math.fsum(mass * point**k for point, mass in self._atoms.items())
         return atoms + math.fsum(piece.mass * piece.moment(k) for piece in self._pieces)
 
-    def _excess(self, point: float) -> float:
-        """E[max(X − point, 0)]."""
-        total = math.fsum(mass * max(x - point, 0) for x, mass in self._atoms.items())
-        for piece in self._pieces:
-            if piece.high > point:
-                rest = Piece(max(piece.low - point, 0), piece.high - point, 1, piece.decay)
-                total += float(piece.split(np.array([point]))[1][0]) * rest.moment(1)
-        return total
-
     def _var(self) -> float:
         mean = self.mean()
         atoms = math.fsum(mass * (point - mean) ** 2 for point, mass in self._atoms.items())

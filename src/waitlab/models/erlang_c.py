@@ -12,6 +12,14 @@ from waitlab.models.base import Model
 from waitlab.numerics.erlang import delay_probability
 
 
+class _Wait(PiecewiseExponential):
+    """An atom at 0 and one exponential tail."""
+
+    def _excess(self, point: float) -> float:
+        """E[max(W − point, 0)], for a point of 0 or more."""
+        return float(self.sf(point)) / self._pieces[0].decay
+
+
 class ErlangC(Model):
     """Identical servers take customers in order of arrival, and nobody hangs up."""
 
@@ -32,7 +40,7 @@ class ErlangC(Model):
         delayed, at_once = delay_probability(self.servers, self.arrival_rate / self.service_rate)
         # Near load 1 the spare capacity is a small difference, so round only once.
         spare = float(self.servers * Fraction(self.service_rate) - Fraction(self.arrival_rate))
-        return PiecewiseExponential({0: float(at_once)}, [Piece(0, math.inf, float(delayed), spare)])
+        return _Wait({0: float(at_once)}, [Piece(0, math.inf, float(delayed), spare)])
 
     @cached_property
     def occupancy(self) -> float:
