@@ -52,6 +52,8 @@ PLANT = """
 
 def _five_percent_more(exact):
     class Wrong:
+        __class__ = property(lambda self: type(self._right))
+
         def __init__(self, right):
             self._right = right
 
