@@ -5,5 +5,5 @@ quiet: [rules, host]
 # After a crash, just run again. The workflow holds a lock of its own, which ends with the process.
 rerun-incomplete: true
 nolock: true
-# A recipe's name, in `params`, already covers the job's list of inputs.
-rerun-triggers: [mtime, params, code]
+# Each job's record says whether its recipe has changed. Comparing `params` as well would load pandas in every run.
+rerun-triggers: [mtime, code]

@@ -1,6 +1,7 @@
 """An edit reruns exactly what depends on it."""
 
 import os
+import time
 from importlib import metadata
 
 import pytest
@@ -78,6 +79,24 @@ def test_editing_the_looks_redraws_and_simulates_nothing(small):
     small.snakemake()
     changed = {name for name, value in small.hashes().items() if before[name] != value}
     assert changed == {f"scenarios/desk/figure1.{kind}" for kind in ("svg", "pdf", "png")}
+
+
+def test_a_stale_result_is_rebuilt_even_if_it_is_dated_tomorrow(small):
+    before = small.hashes()
+    for path in small.results.rglob("*"):
+        os.utime(path, (time.time() + 86_400,) * 2)
+    small.configure(SMALL + "seed: 2\n")
+    small.snakemake()
+    assert small.hashes()["comparison.csv"] != before["comparison.csv"]
+    small.waitlab("audit")
+
+
+def test_a_stale_result_is_rebuilt_even_if_its_cached_numbers_were_deleted(small):
+    before = small.hashes()
+    (small.results / "cache/scenarios/desk/figure1.simulated.json").unlink()
+    small.configure(SMALL + "seed: 2\n")
+    small.snakemake("results/scenarios/desk/figure1.pdf")
+    assert small.hashes()["scenarios/desk/figure1.pdf"] != before["scenarios/desk/figure1.pdf"]
 
 
 def test_a_parameter_of_one_paper_leaves_the_others_alone(whole):

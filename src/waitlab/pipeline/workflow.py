@@ -6,10 +6,11 @@ module loads neither numpy nor pydantic, and a run with nothing to do stays quic
 
 import hashlib
 import json
+import os
 import re
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +36,7 @@ class Jobs:
             self._out_of_date = self._unvouched() if in_charge else set()
             if self._out_of_date:
                 housekeeping.check_room(Path())
-                write_whole(Path(_MARKER), str(time.time_ns()))
+                _mark(map(Path, self.targets()))
         except (InputError, OSError) as error:
             housekeeping.refuse(error)
 
@@ -79,14 +80,26 @@ class Jobs:
     def _unvouched(self) -> set[tuple[str, str]]:
         """The jobs whose own records do not show them to be current.
 
-        Snakemake compares `params` with notes that it keeps outside results/, and takes a file without notes to be
-        current. The records travel with the results, so they decide; a fresh marker file as input forces the job.
+        Snakemake's own notes lie outside results/, and it takes a file without notes to be current. The records
+        travel with the results, so they decide; a fresh marker file as input forces the job.
         """
         records = job_records(Path())
         stale = {key for key, job in self._jobs.items() if job["recorded"] and not _vouched(job, records)}
         if not housekeeping.provenance_is_current(records, self._plan["overrides"], self.targets()):
             stale.add(("gather_provenance", ""))
-        return {key for key in stale if any(Path(name).exists() for name in self._jobs[key]["outputs"])}
+        # A job that has left no trace needs no forcing.
+        return {
+            key for key in stale if any(name in records or Path(name).exists() for name in self._jobs[key]["outputs"])
+        }
+
+
+def _mark(results: Iterable[Path]) -> None:
+    """Make the marker newer than all `results`, even those that a coarse or a fast clock has dated."""
+    write_whole(Path(_MARKER), str(time.time_ns()))
+    earlier = Path(_MARKER).stat().st_mtime - 2
+    for path in results:
+        if path.exists() and path.stat().st_mtime > earlier:
+            os.utime(path, (earlier, earlier))
 
 
 def _vouched(job: Mapping[str, Any], records: Mapping[str, Record]) -> bool:
