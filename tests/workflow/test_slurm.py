@@ -13,6 +13,8 @@ from support.workflow import Checkout
 )
 def test_a_paper_built_in_shards_on_slurm_has_the_same_bytes(whole_run, tmp_path):
     cluster = Checkout.fresh(tmp_path / "cluster", "effort: 0.05\npapers: [sarhangian]\nshard_size: 3_000_000\n")
+    # One exhibit is stale and the others are missing, so that a group of jobs holds both kinds.
+    cluster.snakemake("results/sarhangian/figure2.pdf", "--config", "sarhangian={servers: 9}")
     wrapper = Path(__file__).with_name("with-slurm")
     log = cluster.run("bash", wrapper, sys.executable, "-m", "snakemake", "--profile", "workflow/profiles/slurm").stderr
     assert (
