@@ -76,8 +76,12 @@ class Experiment:
         watch.total = sum(share(stream) + self._warm_up for stream in streams)
         with ThreadPoolExecutor(threads) as pool:
             try:
-                for future in wait([pool.submit(work) for _ in range(threads)], return_when=FIRST_EXCEPTION).done:
-                    future.result()
+                running = {pool.submit(work) for _ in range(threads)}
+                while running:
+                    # The system may hand Ctrl-C to any thread, and Python acts on it only once this one wakes.
+                    done, running = wait(running, timeout=0.1, return_when=FIRST_EXCEPTION)
+                    for future in done:
+                        future.result()
             finally:
                 watch.close()
         return dict(sorted(totals.items()))
