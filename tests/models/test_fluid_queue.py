@@ -6,18 +6,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import special, stats
 from support.distributions import check_distribution
-from support.fluids import discounted, mean_and_variance, theorem_3
+from support.fluids import THREE, discounted, mean_and_variance, theorem_3
 
 from waitlab import AccuracyError, FluidQueue, InputError, UnstableError
 
-THREE = {
-    "rates": [-1, -0.5, 2],
-    "below": [[-1, 0.5, 0.5], [1, -2, 1], [2, 1, -3]],
-    "above": [[-0.3, 0.2, 0.1], [2, -2.5, 0.5], [3, 1, -4]],
-    "level": 2,
-    "start": 1,
-    "state": 0,
-}
 BALANCED = {
     "rates": [-1, 1],
     "below": [[-1, 1], [1, -1]],

@@ -1,18 +1,10 @@
 import numpy as np
 import pytest
+from support.fluids import THREE
 from support.simulation import assert_agrees, assert_reads_no_result
 
 from waitlab import FluidQueue, simulate
 from waitlab.simulation.loop import loop_for
-
-THREE = {
-    "rates": [-1, -0.5, 2],
-    "below": [[-1, 0.5, 0.5], [1, -2, 1], [2, 1, -3]],
-    "above": [[-0.3, 0.2, 0.1], [2, -2.5, 0.5], [3, 1, -4]],
-    "level": 2,
-    "start": 1,
-    "state": 0,
-}
 
 
 @pytest.mark.parametrize(

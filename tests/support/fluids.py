@@ -6,6 +6,16 @@ from itertools import pairwise
 import mpmath as mp
 import numpy as np
 
+# A fluid queue of three states, whose generator changes at the level.
+THREE = {
+    "rates": [-1, -0.5, 2],
+    "below": [[-1, 0.5, 0.5], [1, -2, 1], [2, 1, -3]],
+    "above": [[-0.3, 0.2, 0.1], [2, -2.5, 0.5], [3, 1, -4]],
+    "level": 2,
+    "start": 1,
+    "state": 0,
+}
+
 
 def theorem_7(model, s, *, cut=False):
     """E[exp(−sB)]. With `cut`, a job ends as soon as it reaches the limit."""
